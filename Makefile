@@ -6,6 +6,7 @@ SCALE ?= quick
 RUN = "$(VENV)/bin/python"
 BOOK = $(RUN) -m sisnet._book
 WHERE = $(if $(WORKERS),--workers $(WORKERS)) $(if $(SCHEDULER),--scheduler "$(SCHEDULER)")
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest -n $(or $(WORKERS),auto) --dist worksteal
 READY = $(VENV)/installed
 
 .PHONY: book test test-bounds test-site lab page sync store estimate lint bench install clean
@@ -14,14 +15,14 @@ book: $(READY)
 	$(BOOK) book --scale $(SCALE) $(WHERE)
 
 test: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest -n $(or $(WORKERS),auto) --dist worksteal
+	$(PYTEST)
 
 # Numba checks no index unless it is told to.
 test-bounds: $(READY)
 	NUMBA_BOUNDSCHECK=1 $(RUN) -m pytest -n auto tests/simulation/test_invariants.py tests/networks/test_generate.py
 
 test-site: book
-	$(RUN) -m pytest -m site tests/book
+	$(PYTEST) -m site tests/book
 
 lab: sync
 	$(RUN) -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks

@@ -9,7 +9,7 @@ import sisnet as sn
 from sisnet._progress import Progress
 from sisnet.analysis._search import fit_runs
 from sisnet.simulation._process import Run
-from sisnet.simulation.trajectory import follow
+from sisnet.simulation._trajectory import follow
 
 from .processes import isolated
 from .record import Options

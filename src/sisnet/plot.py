@@ -16,7 +16,7 @@ from ._results import ByDegree
 from ._style import COLORS, NAMES
 from ._text import printable
 from .analysis import Activity, Avalanches, Curve, Threshold
-from .networks import as_distribution
+from .networks._distribution import as_distribution
 from .simulation import Trajectory
 from .theory._threshold import Degrees
 from .theory.rewiring import Evolution

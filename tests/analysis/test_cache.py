@@ -3,6 +3,7 @@ import errno
 import json
 import os
 import pickle
+import shutil
 import subprocess
 import sys
 import time
@@ -101,7 +102,7 @@ def test_whatever_changes_the_result_changes_the_key(tmp_path, monkeypatch):
     for case in cases * 2:
         run(tmp_path, **case)
     assert len(calls) == len(cases)
-    monkeypatch.setattr(simulation, "KERNEL_VERSION", "another")
+    monkeypatch.setattr(_cache, "KERNEL_VERSION", "another")
     run(tmp_path)
     assert len(calls) == len(cases) + 1
 
@@ -177,6 +178,15 @@ def test_any_damage_is_recomputed_with_a_warning(tmp_path):
         with pytest.warns(UserWarning, match=f"{entry.name} is damaged"):
             assert_identical(run(tmp_path), expected)
         assert entry.read_bytes() == good
+
+
+def test_an_entry_of_the_first_format_opens(tmp_path):
+    """Written by sweep(RING, rates=[1.0], seed=1, cache=...). It names classes and their fields."""
+    folder = shutil.copytree(Path(__file__).with_name("cache-format-1"), tmp_path / "cache")
+    (entry,) = folder.iterdir()
+    found = _cache.Cache(folder, None).load(entry.stem)
+    assert isinstance(found, simulation.QuasiStationary)
+    assert (found.prevalence, found.by_degree.degree.tolist()) == (0.588469477520652, [2])
 
 
 def test_an_entry_of_a_later_format_is_left_alone(tmp_path):

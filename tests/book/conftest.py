@@ -1,21 +1,9 @@
 import IPython.display
 import pytest
 
-from sisnet._book import project
+from sisnet._book import pages, project
 
-PAGE = """\
----
-jupytext:
-  text_representation:
-    extension: .md
-    format_name: myst
-    format_version: 0.13
-kernelspec:
-  display_name: Python 3
-  language: python
-  name: python3
----
-
+BODY = """\
 # A page
 
 ```{code-cell} ipython3
@@ -34,7 +22,7 @@ print(scale, 6 * 7)
 def root(tmp_path, monkeypatch):
     """A checkout with one page, in a path with a space."""
     folder = tmp_path / "a checkout"
-    project.write(folder / "book" / "part" / "page.md", PAGE)
+    project.write(folder / "book" / "part" / "page.md", pages._HEADER + BODY)
     monkeypatch.setattr(project, "ROOT", folder)
     monkeypatch.delenv("SISNET_SCHEDULER", raising=False)
     return folder

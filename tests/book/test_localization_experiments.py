@@ -6,7 +6,8 @@ from sisnet._book.experiments import localization
 from sisnet._book.experiments.localization import summary
 from sisnet._book.experiments.localization._peak import Runs, locate
 from sisnet.analysis._runner import Runner
-from sisnet.networks import as_distribution, as_network
+from sisnet.networks import as_network
+from sisnet.networks._distribution import as_distribution
 
 
 def test_the_search_finds_the_exact_peak_of_a_complete_graph():

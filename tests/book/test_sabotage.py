@@ -1,5 +1,6 @@
 """The book's checks can fail: break the library in a copy, and a row of the scorecard turns."""
 
+import functools
 import os
 import shutil
 import subprocess
@@ -31,15 +32,15 @@ SABOTAGE = {
         "simulation/_bins.py",
         "* layout.weight[b] - 1)",
         "* layout.weight[b] - 1.2)",
-        "foundations/simulation",
-        "fig-algorithms",
+        "rewiring/stationary",
+        "fig-rewiring-2",
     ),
     "the choice of infector": (  # uniform among the infected, whatever their degrees
         "simulation/_bins.py",
         "weights: Floats = 1 + rate * classes",
         "weights = 1 + rate * np.full(len(classes), np.average(classes, weights=counts))",
-        "foundations/simulation",
-        "fig-algorithms",
+        "rewiring/stationary",
+        "fig-rewiring-2",
     ),
     "Eq. (11)": (
         "theory/_rna.py",
@@ -51,6 +52,7 @@ SABOTAGE = {
 }
 
 
+@functools.cache
 def verdict(package, page, figure):
     command = [sys.executable, "-c", JUDGE, project.ROOT / "book" / f"{page}.md", figure]
     environment = os.environ | {"PYTHONPATH": str(package.parent), "MPLBACKEND": "agg"}

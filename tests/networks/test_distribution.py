@@ -4,13 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from sisnet.networks import (
-    AnnealedNetwork,
-    DegreeDistribution,
-    annealed,
-    as_distribution,
-    power_law,
-)
+from sisnet.networks import AnnealedNetwork, DegreeDistribution, annealed, power_law
+from sisnet.networks._distribution import as_distribution
 
 
 def test_degrees_are_sorted_merged_and_of_positive_weight():

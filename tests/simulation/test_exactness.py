@@ -13,7 +13,7 @@ from scipy.sparse.linalg import spsolve
 import sisnet as sn
 from sisnet._progress import Progress
 from sisnet._random import exponential, new_state, seed_sequence
-from sisnet.simulation import _process, plain, trajectory
+from sisnet.simulation import _plain, _process, _trajectory
 from sisnet.theory._transient import exact_trajectory
 
 METHODS = ["history", "reflecting", "hub"]
@@ -141,7 +141,7 @@ def test_the_plain_algorithm(kite, agree):
     def prevalence(seed):
         found = []
         before = 1
-        for time, n in plain.gillespie(neighbours, 0.9, [0], seed):
+        for time, n in _plain.gillespie(neighbours, 0.9, [0], seed):
             found += [before] * sum(t < time for t in TIMES[len(found) :])
             before = n
             if len(found) == len(TIMES):
@@ -184,7 +184,7 @@ def test_lazy_rewiring_is_the_plain_algorithm(agree):
         run = _process.Run(network, 0.3, rewiring, seed_sequence(4 + lazy), lazy)
         run.start(network.n_nodes)
         times = np.arange(20, 10_020.0)
-        infected = trajectory.follow(run, times, None, Progress("", 1, False))[0]
+        infected = _trajectory.follow(run, times, None, Progress("", 1, False))[0]
         assert infected[-1] > 0
         return np.array(mean_and_error(infected.reshape(100, -1).mean(axis=1)))
 

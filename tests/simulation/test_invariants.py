@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import sisnet as sn
 from sisnet._progress import Progress
 from sisnet._random import seed_sequence
-from sisnet.simulation import _bins, _process, trajectory
+from sisnet.simulation import _bins, _process, _trajectory
 from sisnet.simulation._rewired import Rewired
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*too short")
@@ -34,7 +34,7 @@ def test_the_books_balance(network, rate, rewiring, seed):
     run = _process.Run(network, rate, rewiring, seed_sequence(seed))
     run.start(first := (network.n_nodes + 1) // 2)
     states = np.zeros((1, network.n_nodes), bool)
-    trajectory.follow(run, np.array([1.5]), states, Progress("", 1, False))
+    _trajectory.follow(run, np.array([1.5]), states, Progress("", 1, False))
     infected, bins = np.flatnonzero(states[0]), run.process.bins
 
     layout = bins.layout[0]

@@ -7,6 +7,7 @@ from pytest import approx
 from scipy.integrate import quad, solve_ivp
 from scipy.optimize import brentq
 
+from sisnet._book.experiments.avalanches.curves import printed_time_scale
 from sisnet.networks import DegreeDistribution, annealed, power_law
 from sisnet.theory import avalanches
 
@@ -54,7 +55,7 @@ def test_the_only_time_scale_of_equation_17_has_the_first_power():
     numbers = dict(zip((N, m1, m2, m3), (MODEL.n_nodes, *MODEL.moments), strict=True))
     assert MODEL.time_scale == approx(float(solution[time].subs(numbers)))
     assert MODEL.stub_scale == approx(float((solution[unit] * N * m1).subs(numbers)))
-    assert MODEL.printed_time_scale == approx(float((solution[time] * m2 / m3).subs(numbers)))
+    assert printed_time_scale(MODEL) == approx(float((solution[time] * m2 / m3).subs(numbers)))
 
 
 def test_equations_16_and_20_need_the_corrected_exponent_of_equation_9():
@@ -126,7 +127,7 @@ def test_equation_20_as_printed_is_the_second_moment_per_seed_stub():
 
     constant = 2 * quad(lambda x: np.exp(-(x**2) / 2) * first(x) / x, 0, 6, epsrel=1e-4)[0]
     second = MODEL.duration_moments(seed_stubs=1)[1]
-    assert second == approx(constant * MODEL.printed_time_scale, rel=1e-3)
+    assert second == approx(constant * printed_time_scale(MODEL), rel=1e-3)
 
 
 def test_the_susceptibility_peaks_where_that_of_a_large_complete_graph_does():

@@ -60,10 +60,15 @@ def number(value: Any, error: float | None = None, *, digits: int = 3) -> str:
 
 
 def _glue(name: str, value: Any) -> None:
-    import myst_nb
+    """A page pastes the value where its text says. In Jupyter nothing does, so it shows here."""
+    if "SISNET_BUILDING" in os.environ:
+        import myst_nb
 
-    # A page pastes the value where its text says. In Jupyter nothing does, so it shows here.
-    myst_nb.glue(name, value, display="SISNET_BUILDING" not in os.environ)
+        myst_nb.glue(name, value, display=False)
+    else:
+        from IPython.display import display
+
+        display(value)
 
 
 def glue(name: str, value: Any, error: float | None = None, *, digits: int = 3) -> None:

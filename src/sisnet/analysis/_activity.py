@@ -15,7 +15,7 @@ from .._random import Seed, seed_sequence, substream
 from .._results import ByDegree, Floats, Integers, Rows
 from ..networks import Network, NetworkLike, as_network
 from ..simulation._process import checked_rate
-from ..simulation.stationary import sample
+from ..simulation._stationary import sample
 from ..theory.rewiring import self_activating_degree
 from ._runner import Runner
 from ._sweep import common_arguments

@@ -27,6 +27,8 @@ from typing import Any
 
 import numpy as np
 
+from ..simulation._process import KERNEL_VERSION
+
 FORMAT = 1
 MISSING: Any = object()
 _MAGIC = b"sisnet-cache"
@@ -143,8 +145,6 @@ class Cache:
     """The results of tasks on one network. Any number of processes may share the folder."""
 
     def __init__(self, folder: str | os.PathLike[str], network: Any) -> None:
-        from .. import simulation
-
         if not isinstance(folder, str | os.PathLike) or folder == "":
             raise ValueError(f"cache must be the path of a folder, not {folder!r}")
         self._folder = Path(folder).expanduser().absolute()
@@ -153,7 +153,7 @@ class Cache:
         except OSError as error:
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             raise ValueError(f"cannot write to the cache folder {folder}: {cause}") from error
-        self._network, self._kernel = network, simulation.KERNEL_VERSION
+        self._network, self._kernel = network, KERNEL_VERSION
 
     def key(self, function: Callable[..., Any], task: Mapping[str, Any]) -> str:
         """The name under which the result of `function(network, **task)` is kept."""

@@ -21,7 +21,7 @@ from ..networks import (
 from ..simulation import QuasiStationary
 from ..simulation._process import checked_rate
 from ..simulation._sampler import METHODS
-from ..simulation.stationary import sample
+from ..simulation._stationary import sample
 from ._runner import Runner
 from ._sweep import common_arguments
 

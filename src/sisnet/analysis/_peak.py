@@ -46,6 +46,15 @@ def hills(y: Floats, error: Floats) -> list[tuple[int, int]]:
     return list(zip(cuts, [*cuts[1:], len(y) - 1], strict=True))
 
 
+def smoothed(x: Floats, variance: Floats) -> Floats:
+    """Variances fit to serve as weights.
+
+    A run's own error bar is noisy and goes with its value, so as a weight it would bias a fit.
+    """
+    shape: Floats = np.exp(np.polynomial.Polynomial.fit(x, np.log(variance), 2)(x))
+    return shape * (variance / shape).mean()
+
+
 def fit_summit(x: Floats, y: Floats, error: Floats, low: float, high: float, drop: float) -> Summit:
     """The maximum of a polynomial through the points, which lie between `low` and `high`.
 

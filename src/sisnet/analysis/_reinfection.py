@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _validate
 from .._results import Floats, Row
-from ..networks import as_distribution
+from ..networks._distribution import as_distribution
 from ..theory._threshold import Degrees
 
 _ITERATIONS = 1000

@@ -14,11 +14,11 @@ import numpy as np
 from .._progress import Progress
 from .._random import substream
 from .._results import Floats
-from ..networks import as_distribution
+from ..networks._distribution import as_distribution
 from ..simulation import QuasiStationary
 from ..simulation._process import Substrate
-from ..simulation.stationary import sample
-from ._peak import Summit, fit_summit, hills
+from ..simulation._stationary import sample
+from ._peak import Summit, fit_summit, hills, smoothed
 from ._runner import Runner
 
 _STEP = math.log(1.2)  # of the scan
@@ -216,11 +216,8 @@ def fit_runs(runs: list[QuasiStationary], low: float, high: float, drop: float) 
     its logarithm. On exactly solved networks that cuts the fit's bias fourfold, to _MISFIT.
     """
     x, y, error = _points(runs)
-    # A run's own error bar is noisy and goes with its value, so as a weight it would bias the fit.
     length = np.array([run.t_max for run in runs])
     reciprocal = np.exp(y.max() - y)
-    noise = (error * reciprocal) ** 2 * length
-    shape = np.exp(np.polynomial.Polynomial.fit(x, np.log(noise), 2)(x))
-    smooth = np.sqrt(shape * (noise / shape).mean() / length)
+    smooth = np.sqrt(smoothed(x, (error * reciprocal) ** 2 * length) / length)
     summit = fit_summit(x, -reciprocal, smooth, low, high, math.expm1(drop))
     return summit._replace(height=y.max() - math.log(max(-summit.height, 0.5)))

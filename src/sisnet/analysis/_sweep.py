@@ -26,7 +26,7 @@ from ..simulation._process import (
     working_bytes,
 )
 from ..simulation._sampler import METHODS
-from ..simulation.stationary import TOO_SHORT, sample
+from ..simulation._stationary import TOO_SHORT, sample
 from ._runner import Runner
 
 _ESTIMATES = ("prevalence", "susceptibility", "lifespan")

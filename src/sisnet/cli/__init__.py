@@ -11,6 +11,8 @@ from typing import NoReturn
 from ._arguments import parser
 from ._output import note
 
+__all__: list[str] = []  # the commands are public, and the code behind them is not
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""

@@ -12,7 +12,8 @@ import numpy as np
 from .. import plot, theory
 from .._style import COLORS, NAMES, STYLE
 from ..analysis import Activity, Avalanches, Threshold
-from ..networks import Network, as_distribution
+from ..networks import Network
+from ..networks._distribution import as_distribution
 from ..simulation import Trajectory
 
 # Without dates, the same seed gives the same bytes.

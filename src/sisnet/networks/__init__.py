@@ -2,7 +2,6 @@
 
 from ._convert import NetworkLike, as_network
 from ._distribution import AnnealedNetwork, DegreeDistribution, annealed, power_law
-from ._distribution import as_distribution as as_distribution
 from ._generate import configuration_model, random_regular
 from ._network import Network
 from ._read import read_network

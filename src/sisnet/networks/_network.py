@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._results import Integers
-from ._arrays import ReadOnly, digest, whole
+from ._arrays import BLOCK, ReadOnly, digest, tally, whole
 from ._labels import Labels, locate
+
+_N_HUBS = 32
 
 
 @dataclass(frozen=True)
@@ -199,6 +201,23 @@ class Network(ReadOnly):
     def _positions(self, labels: Iterable[Any]) -> Integers:
         """The position of each label. A ValueError names the first that is unknown."""
         return locate(self._labels, self.n_nodes, labels)
+
+    @cached_property
+    def _classes(self) -> tuple[Integers, Integers]:
+        """The degrees that occur, and how many nodes have each."""
+        return tally(np.diff(self.indptr))
+
+    @cached_property
+    def _hubs(self) -> Integers:
+        """The positions of some dozens of nodes of the highest degree, from the highest down."""
+        best = np.empty((2, 0), np.int64)
+        for start in range(0, self.n_nodes, BLOCK):
+            degrees = np.diff(self.indptr[start : start + BLOCK + 1])
+            better = np.flatnonzero(degrees > (best[1, -1] if best.shape[1] == _N_HUBS else 0))
+            best = np.hstack([best, [start + better, degrees[better]]])
+            best = best[:, np.argsort(-best[1], kind="stable")[:_N_HUBS]]
+        positions: Integers = best[0]
+        return positions
 
     @cached_property
     def _digest(self) -> str:

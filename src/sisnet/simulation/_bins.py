@@ -10,7 +10,6 @@ map from a random number to (bin, slot, stub): steps can be located before they 
 """
 
 import math
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,24 +57,6 @@ class Bins(NamedTuple):
     infected: NDArray[np.uint64]  # one bit a node: small enough to stay in the cache
     bin_of: NDArray[np.uint8]  # by degree
     indptr: NDArray[np.uint32]
-
-
-def degrees_in_chunks(network: Network) -> Iterator[tuple[int, NDArray[np.uint32]]]:
-    """A first node and the degrees from there on, so that no array need be as long as N."""
-    for start in range(0, network.n_nodes, 1 << 16):
-        yield start, np.diff(network.indptr[start : start + (1 << 16) + 1])
-
-
-def degree_classes(network: Network) -> tuple[Integers, Integers]:
-    """The degrees that occur, and how many nodes have each."""
-    counts = np.zeros(1, np.int64)
-    for _, degrees in degrees_in_chunks(network):
-        part = np.bincount(degrees)
-        if len(part) > len(counts):
-            counts, part = part, counts
-        counts[: len(part)] += part
-    classes = np.flatnonzero(counts)
-    return classes, counts[classes]
 
 
 def new_bins(network: Network, classes: Integers, counts: Integers, rate: float) -> Bins:

@@ -13,7 +13,7 @@ from .._random import new_state, substream
 from .._results import Integers
 from ..networks import AnnealedNetwork, Network, NetworkLike, as_network
 from ._annealed import Annealed, new_classes
-from ._bins import degree_classes, new_bins
+from ._bins import new_bins
 from ._ledger import LEDGER
 from ._operations import draw_susceptible, infect
 from ._rewired import Rewired, new_matching
@@ -21,6 +21,9 @@ from ._static import Static, new_queue
 
 Substrate = Network | AnnealedNetwork
 Initial = float | Iterable[Any]
+
+# Part of every cache key. Raise it whenever a seed would give other numbers than before.
+KERNEL_VERSION = 1
 
 SLICE = 1 << 21  # steps between returns to Python, which alone sees Ctrl-C: under 0.1 s
 ANYONE = np.empty(0, np.int64)
@@ -112,7 +115,7 @@ class Run:
             self.degrees, self.counts = network.classes, network.counts
             self.groups = np.arange(len(self.degrees))
         else:
-            self.degrees, self.counts = degree_classes(network)
+            self.degrees, self.counts = network._classes
             self.groups = self.degrees
         self.n_stubs = float(self.degrees @ self.counts.astype(float))
         common = ledgers, new_state(substream(seed, 1)), np.zeros(self.groups[-1] + 1)

@@ -10,7 +10,6 @@ from .._progress import Progress
 from .._random import State, below, new_state, substream
 from .._results import Floats, Integers
 from ..networks import AnnealedNetwork
-from ._bins import degrees_in_chunks
 from ._errors import N_BLOCKS, STRETCH
 from ._history import new_history, recall, store, with_room
 from ._operations import advance, count_exposed, count_infected, infect, save
@@ -21,7 +20,6 @@ _HISTORY, _REFLECTING, _HUB = range(3)
 
 BURN_IN = 0.2  # the share of a run that is not measured
 _EXPLORING = 0.08  # the share in which a run looks for where the epidemic lives longest
-_N_HUBS = 32
 
 
 class Survey(NamedTuple):
@@ -88,19 +86,6 @@ def _count_infected(process: Any, by_group: Any) -> None:
     count_infected(process, by_group)
 
 
-def _best_connected(run: Run) -> Integers:
-    """Some dozens of members of the highest degree. The first is the hub."""
-    if isinstance(run.network, AnnealedNetwork):
-        return np.array([len(run.degrees) - 1])
-    best = np.empty((2, 0), np.int64)
-    for start, degrees in degrees_in_chunks(run.network):
-        better = np.flatnonzero(degrees > (best[1, -1] if best.shape[1] == _N_HUBS else 0))
-        best = np.hstack([best, [start + better, degrees[better]]])
-        best = best[:, np.argsort(-best[1], kind="stable")[:_N_HUBS]]
-    nodes: Integers = best[0]
-    return nodes
-
-
 class Sampler:
     """A quasi-stationary run of length `t_max`: call `settle`, then `measure`."""
 
@@ -109,11 +94,12 @@ class Sampler:
     ) -> None:
         self._run, self._t_max, self._progress = run, t_max, progress
         self._method = METHODS.index(method)
-        self._scouts = _best_connected(run)
-        self._hub = int(self._scouts[0])
-        if not isinstance(run.network, AnnealedNetwork):
+        if isinstance(run.network, AnnealedNetwork):
+            self._scouts = np.array([len(run.degrees) - 1])
+        else:
             ends = np.random.default_rng(substream(seed, 3)).choice(run.network.indices, 1024)
-            self._scouts = np.concatenate([np.resize(self._scouts, len(ends)), ends])
+            self._scouts = np.concatenate([np.resize(run.network._hubs, len(ends)), ends])
+        self._hub = int(self._scouts[0])
         self._history = new_history(t_max if method == "history" else 0)
         nothing, nobody = np.empty(0), np.empty(0, np.uint32)
         clock, aside = np.array([np.inf, 0]), new_state(substream(seed, 2))

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._results import Floats
-from ..networks import as_distribution
+from ..networks._distribution import as_distribution
 from ._threshold import Degrees, classes
 
 _NODES = 64

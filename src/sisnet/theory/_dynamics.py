@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._results import Floats, Integers, Rows
-from ..networks import as_distribution
+from ..networks._distribution import as_distribution
 from ._stationary import with_isolated
 from ._threshold import Degrees, classes, rewiring_of
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from .. import _validate
 from .._results import ByDegree, Floats, Row
-from ..networks import DegreeDistribution, as_distribution
+from ..networks import DegreeDistribution
+from ..networks._distribution import as_distribution
 from . import _rna
 from ._threshold import Degrees, classes, rewiring_of
 

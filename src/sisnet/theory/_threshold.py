@@ -8,9 +8,9 @@ from ..networks import (
     AnnealedNetwork,
     DegreeDistribution,
     NetworkLike,
-    as_distribution,
     as_network,
 )
+from ..networks._distribution import as_distribution
 from . import _rna, _spectral
 
 Degrees = DegreeDistribution | AnnealedNetwork | NetworkLike

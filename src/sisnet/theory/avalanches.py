@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._results import Floats
-from ..networks import DegreeDistribution, annealed, as_distribution
+from ..networks import DegreeDistribution, annealed
+from ..networks._distribution import as_distribution
 from . import _backward
 from ._branching import branching_survival
 from ._threshold import Degrees
@@ -76,11 +77,6 @@ class Langevin:
     def time_scale(self) -> float:
         """The cutoff of the durations, sqrt(N <k^2>) <k^2> / <k^3>: Eq. (20), corrected."""
         return self.stub_scale / self.diffusion
-
-    @property
-    def printed_time_scale(self) -> float:
-        """Eq. (20) as printed, in which <k^2> / <k^3> is squared. For comparison only."""
-        return self.stub_scale / self.diffusion**2
 
     @property
     def size_scale(self) -> float:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._results import ByDegree, Floats, Row
-from ..networks import as_distribution
+from ..networks._distribution import as_distribution
 from ._modes import Mode, leading_mode
 from ._star import star_lifespan
 from ._stationary import Stationary, with_isolated

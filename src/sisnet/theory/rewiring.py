@@ -11,7 +11,8 @@ import numpy as np
 
 from .. import _validate
 from .._results import Floats
-from ..networks import DegreeDistribution, as_distribution
+from ..networks import DegreeDistribution
+from ..networks._distribution import as_distribution
 from . import _ame, _rna
 from ._dynamics import Evolution, evolve
 from ._exponents import Exponents, exponents

@@ -7,10 +7,9 @@ import numpy as np
 
 from ... import analysis, networks, simulation, theory
 from ..._results import Floats
-from ...simulation.plain import gillespie
+from ...simulation._plain import gillespie
 from ..scales import experiment
-
-Data = dict[str, Any]
+from ._shared import Data
 
 # A triangle whose corner 2 is joined to node 3, the hub of four leaves.
 SMALL = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (3, 6), (3, 7)]

@@ -5,10 +5,11 @@ import numpy as np
 from .... import networks
 from ...._progress import Progress
 from ....simulation._process import Run, infect_each
-from ....simulation.trajectory import follow
+from ....simulation._trajectory import follow
 from ....theory.avalanches import branching_survival, langevin
 from ...scales import experiment
-from .curves import K_MIN, Data, degrees, ladder, measure, stream, typical_degree
+from .._shared import Data
+from .curves import K_MIN, degrees, ladder, measure, stream, typical_degree
 
 LADDER = "N from {n_min} to {n}, up to {count} avalanches a curve"
 
@@ -80,7 +81,7 @@ def between(
 @experiment(
     "N = {n}, up to {count} avalanches a curve",
     n=(10**6, 10**8, 10**8),
-    count=(2 * 10**6, 2 * 10**8, 10**9),
+    count=(2 * 10**6, 10**9, 10**9),
     cost=lambda p: p["count"],
 )
 def seeds(*, n: int, count: int, compute: Data, gamma: float = 2.1, seed: int = 4) -> Data:
@@ -103,8 +104,8 @@ def seeds(*, n: int, count: int, compute: Data, gamma: float = 2.1, seed: int = 
 
 @experiment(
     "N = {n} (a tenth of it without hubs), {count} avalanches a curve",
-    n=(10**5, 10**6, 10**7),
-    count=(5 * 10**4, 5 * 10**5, 10**7),
+    n=(10**5, 10**7, 10**7),
+    count=(5 * 10**4, 10**6, 10**7),
     cost=lambda p: p["count"] * p["n"] ** 0.4,
 )
 def cutoffs(*, n: int, count: int, compute: Data, seed: int = 5) -> Data:

@@ -15,8 +15,7 @@ from ....analysis import Fit, Tail
 from ....theory.avalanches import Langevin, langevin
 from ... import output, style
 from ...scales import Results, Run
-
-Data = dict[str, Any]
+from .._shared import Data
 
 K_MIN = 3
 _FEWEST = 5  # survivors behind a point that is drawn
@@ -30,6 +29,11 @@ def degrees(gamma: float, zeta: float, n: int) -> networks.DegreeDistribution:
 def typical_degree(gamma: float) -> int:
     """The paper's seed: the mean of an endless, continuous power law, rounded down."""
     return math.floor(round(K_MIN * (gamma - 1) / (gamma - 2), 9))
+
+
+def printed_time_scale(model: Langevin) -> float:
+    """Eq. (20) as printed, in which <k^2> / <k^3> is squared."""
+    return model.stub_scale / model.diffusion**2
 
 
 def ladder(n_min: int, n: int, count: int) -> list[tuple[int, int]]:

@@ -12,8 +12,9 @@ from ....theory._backward import susceptibility
 from ....theory.avalanches import langevin, peak_distance
 from ...project import BookError
 from ...scales import experiment
+from .._shared import Data
 from .annealed import LADDER
-from .curves import Data, degrees, ladder, measure, stream, typical_degree
+from .curves import degrees, ladder, measure, stream, typical_degree
 
 # Between two rates of a sweep, as a fraction of the rate and in units of 1 / time_scale.
 # On the 10-regular network of a million nodes this is the paper's step of 2.5e-5.

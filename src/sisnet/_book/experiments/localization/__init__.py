@@ -9,12 +9,12 @@ from .... import networks, simulation, theory
 from ...._random import substream
 from ....analysis._runner import Runner
 from ....networks import Network
+from ....networks._distribution import as_distribution
 from ....simulation import QuasiStationary
 from ...scales import experiment
-from ._peak import Runs, curve, locate, speed
+from .._shared import Data, curve
+from ._peak import Runs, locate, speed
 from .summary import pair_gain
-
-Data = dict[str, Any]
 
 GAMMAS = (2.3, 2.8, 3.3, 3.5)
 THEORIES = ("hmf", "phmf", "qmf", "pqmf", "rna")
@@ -164,7 +164,7 @@ def methods(
     The second network has one more node, whose degree is about `outlier` times the largest.
     """
     k = degrees(gamma, n)
-    p = networks.as_distribution(k)
+    p = as_distribution(k)
     guess = theory.localization.threshold(p, gain=pair_gain(p, 0.5))
     rates = guess * np.concatenate([np.linspace(0.46, 0.9, 12), np.linspace(0.93, 1.23, 16)])
     data: Data = {}

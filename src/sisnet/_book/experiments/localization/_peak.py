@@ -11,13 +11,13 @@ import numpy as np
 
 from .... import theory
 from ...._random import substream
-from ....analysis._peak import fit_summit
+from ....analysis._peak import fit_summit, smoothed
 from ....analysis._runner import Runner
-from ....networks import Network, as_distribution
+from ....networks import Network
+from ....networks._distribution import as_distribution
 from ....simulation import QuasiStationary
-from ....simulation.stationary import sample
-
-Data = dict[str, Any]
+from ....simulation._stationary import sample
+from .._shared import Data, curve
 
 _TOP = 0.45  # the top of the peak is where the susceptibility is above this share of its maximum
 _EDGE = 0.65  # a sweep must begin and end under this share
@@ -70,13 +70,6 @@ def speed(runs: list[QuasiStationary], rates: Any) -> Any:
     seen = np.maximum.accumulate([run.n_events / run.t_max for run in runs])
     floor = 0.1 * max(run.susceptibility for run in runs)
     return np.maximum(np.interp(rates, [run.rate for run in runs], seen), floor)
-
-
-def curve(runs: list[QuasiStationary]) -> Data:
-    """The susceptibility against the rate."""
-    runs = sorted(runs, key=lambda run: run.rate)
-    names = ("rate", "susceptibility", "susceptibility_error", "prevalence")
-    return {name: np.array([getattr(run, name) for run in runs]) for name in names}
 
 
 def _spread(run: QuasiStationary, n_nodes: int) -> float:
@@ -156,10 +149,7 @@ def locate(runs: Runs, events: float) -> tuple[Data, float]:
 
     points = curve(batch)
     x, y = np.log(points["rate"]), np.log(points["susceptibility"])
-    # A run's own error bar goes with its value, and as a weight would bias the fit: smooth them.
-    variance = (points["susceptibility_error"] / points["susceptibility"]) ** 2
-    shape = np.exp(np.polynomial.Polynomial.fit(x, np.log(variance), 2)(x))
-    error = np.sqrt(shape * np.mean(variance / shape))
+    error = np.sqrt(smoothed(x, (points["susceptibility_error"] / points["susceptibility"]) ** 2))
     summit = fit_summit(x, y, error, x[0], x[-1], -math.log(_TOP))
     peak = math.exp(summit.x)
     spread = summit.error

@@ -10,8 +10,7 @@ from .... import analysis, networks
 from ...._results import Floats
 from ....analysis._peak import hills
 from ....theory import localization
-
-Data = dict[str, Any]
+from .._shared import Data
 
 
 def distribution(case: Data) -> networks.DegreeDistribution:

@@ -7,7 +7,8 @@ import numpy as np
 
 from .... import analysis, networks, simulation
 from ...scales import experiment
-from ._shared import Data, jackknife, listed, typical
+from .._shared import Data, jackknife
+from ._sequences import listed, typical
 
 # A triangle with a tail.
 TINY = [(0, 1), (0, 2), (0, 3), (1, 2)]
@@ -73,11 +74,13 @@ def course(
         hubs = np.flatnonzero(g.degrees == hub)
         exposed = (g.to_scipy()[hubs] @ states.T).astype(int)
         histograms.append(np.bincount(exposed[~states.T[hubs]], minlength=hub + 1))
+    count = np.arange(hub + 1)
     return {
         "sequence": listed(degrees),
         "time": times,
         **jackknife("prevalence", courses),
         **jackknife("neighbours", histograms, lambda counts: counts / counts.sum()),
+        **jackknife("variance", histograms, lambda x: np.cov(count, aweights=x, ddof=0)),
     }
 
 

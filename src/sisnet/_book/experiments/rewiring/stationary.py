@@ -10,8 +10,10 @@ from ...._results import Floats
 from ....analysis._ensemble import on_new_network
 from ....analysis._runner import Runner
 from ....networks import AnnealedNetwork, DegreeDistribution
+from ....networks._distribution import as_distribution
 from ...scales import experiment
-from ._shared import Data, drawn, jackknife, listed, static_threshold, typical
+from .._shared import Data, jackknife
+from ._sequences import drawn, listed, static_threshold, typical
 
 
 def binned(sequence: Data, values: Any, weights: Any = 1.0) -> Floats:
@@ -36,7 +38,7 @@ def _profile(
     from scipy.optimize import brentq
 
     degrees = drawn(p, n, seed)
-    law, sequence = networks.as_distribution(degrees), listed(degrees)
+    law, sequence = as_distribution(degrees), listed(degrees)
     found = brentq(lambda x: n * theory.stationary(law, rate=x).prevalence - infected, 0, 1)
     rate = float(f"{found:.4g}")  # so that rounding in the solver cannot change the runs
     mean = analysis.ensemble_average(

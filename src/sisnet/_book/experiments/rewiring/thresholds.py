@@ -13,10 +13,12 @@ from ....analysis._ensemble import on_new_network
 from ....analysis._runner import Runner
 from ....analysis._sweep import common_arguments
 from ....networks import AnnealedNetwork, DegreeDistribution
+from ....networks._distribution import as_distribution
 from ....simulation import QuasiStationary
-from ....simulation.stationary import sample
+from ....simulation._stationary import sample
 from ...scales import experiment
-from ._shared import Data, drawn, listed, static_threshold, typical
+from .._shared import Data, curve
+from ._sequences import drawn, listed, static_threshold, typical
 
 _DROP = 0.5  # the top of a peak is where log(susceptibility) is within this of its maximum
 
@@ -26,7 +28,7 @@ def relaxation_time(degrees: AnnealedNetwork) -> float:
 
     Its inverse is the relative width of the susceptibility's peak.
     """
-    p = networks.as_distribution(degrees)
+    p = as_distribution(degrees)
     return math.sqrt(degrees.n_nodes * p.moment(2) ** 3) / p.moment(3)
 
 
@@ -43,10 +45,8 @@ def moment_ratio(distance: float, n: int = 10**8) -> float:
 
 
 def _curve(runs: Sequence[QuasiStationary], n: int) -> Data:
-    ordered = sorted(runs, key=lambda run: run.rate)
-    names = ("rate", "prevalence", "susceptibility", "susceptibility_error")
-    curve = {name: np.array([getattr(run, name) for run in ordered]) for name in names}
-    return curve | {"ratio": 1 + curve["susceptibility"] / (n * curve["prevalence"])}
+    points = curve(runs)
+    return points | {"ratio": 1 + points["susceptibility"] / (n * points["prevalence"])}
 
 
 def _from_cubic(name: str, x: Floats, y: Floats, pick: Callable[[Floats], Any]) -> Data:
@@ -160,7 +160,7 @@ def _against_rewiring(
     time, root, value = relaxation_time(degrees), seed_sequence(seed), moment_ratio(0)
     curves, found = [], []
     for i, w in enumerate(rewirings):
-        centre = theory.rewiring.ame_threshold(networks.as_distribution(degrees), rewiring=w)
+        centre = theory.rewiring.ame_threshold(as_distribution(degrees), rewiring=w)
         rates = centre * (1 + widths[i] / time)
         tasks = [
             {"rate": rate, "t_max": length * time, "rewiring": w, "seed": substream(root, i, j)}

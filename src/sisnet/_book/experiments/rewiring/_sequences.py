@@ -1,16 +1,14 @@
-"""Degree sequences and error bars that the experiments of Part II have in common."""
+"""Degree sequences that the experiments of Part II have in common."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .... import networks, theory
 from ...._random import Seed
-from ...._results import Floats
 from ....networks import AnnealedNetwork, DegreeDistribution
-
-Data = dict[str, Any]
+from ....networks._distribution import as_distribution
+from .._shared import Data
 
 
 def _even(p: DegreeDistribution, counts: Any) -> AnnealedNetwork:
@@ -24,7 +22,7 @@ def _even(p: DegreeDistribution, counts: Any) -> AnnealedNetwork:
 def drawn(p: DegreeDistribution, n: int, seed: Seed) -> AnnealedNetwork:
     """A sequence of `n` independent degrees."""
     sample = networks.annealed(p, n=n, seed=seed)
-    return _even(networks.as_distribution(sample), sample.counts)
+    return _even(as_distribution(sample), sample.counts)
 
 
 def typical(p: DegreeDistribution, n: int) -> AnnealedNetwork:
@@ -34,17 +32,9 @@ def typical(p: DegreeDistribution, n: int) -> AnnealedNetwork:
 
 def static_threshold(degrees: AnnealedNetwork, method: str = "rna") -> float:
     """Of static networks with these degrees. Given the counts alone, a theory would anneal them."""
-    return theory.threshold(networks.as_distribution(degrees), method=method)
+    return theory.threshold(as_distribution(degrees), method=method)
 
 
 def listed(degrees: AnnealedNetwork) -> Data:
     """A sequence as a result holds it. `DegreeDistribution(**listed(...))` is its distribution."""
     return {"degrees": degrees.classes, "weights": degrees.counts}
-
-
-def jackknife(name: str, rows: Any, function: Callable[[Floats], Any] = np.asarray) -> Data:
-    """A function of the mean of independent rows, with its standard error."""
-    x = np.asarray(rows, dtype=float)
-    without_one = np.array([function(row) for row in (x.sum(axis=0) - x) / (len(x) - 1)])
-    error = without_one.std(axis=0) * np.sqrt(len(x) - 1)
-    return {name: function(x.mean(axis=0)), f"{name}_error": error}
