@@ -1,4 +1,4 @@
-"""Numbers and users' labels, as the command line, the report and the plots show them."""
+"""Numbers and users' labels, as results, the command line, the report and the plots show them."""
 
 import math
 import re

@@ -120,7 +120,10 @@ class Experiment:
 
     def table(self) -> None:
         """Show the table of sizes."""
-        rows = [[f"`{name}`", *row] for name, row in self.sizes.items()]
+        rows = [
+            [f"`{name}`", *("–" if x is None else output.number(x, digits=4) for x in row)]
+            for name, row in self.sizes.items()
+        ]
         output.table(["size", *SCALES], rows)
 
     def run(self, scale: str) -> Results:

@@ -14,6 +14,7 @@ from .. import _validate
 from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Integers, Row, Rows
+from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
 from ..simulation._outbreaks import EDGES, PER_OCTAVE, batch
 from ..simulation._process import ANYONE, Substrate, as_substrate, checked_initial, checked_rate
@@ -89,8 +90,8 @@ class Avalanches(Row):
 
     def __repr__(self) -> str:
         return (
-            f"Avalanches({self.count:,} at rate {self.rate:g}, mean size {self.mean_size:.4g} "
-            f"± {self.mean_size_error:.2g}, {self.n_censored:,} censored)"
+            f"Avalanches({self.count:,} at rate {self.rate:g}, mean size "
+            f"{estimate(self.mean_size, self.mean_size_error)}, {self.n_censored:,} censored)"
         )
 
     def _tail(self, histogram: Integers, name: str, x: ArrayLike) -> Any:

@@ -11,6 +11,7 @@ from .. import _validate
 from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import ByDegree, Floats, Row
+from .._text import estimate
 from ..networks import (
     AnnealedNetwork,
     DegreeDistribution,
@@ -54,7 +55,7 @@ class EnsembleAverage(Row):
     def __repr__(self) -> str:
         return (
             f"EnsembleAverage({len(self.runs)} networks, "
-            f"prevalence={self.prevalence:.5g} ± {self.prevalence_error:.2g})"
+            f"prevalence={estimate(self.prevalence, self.prevalence_error)})"
         )
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _validate
 from .._results import Floats, Row
+from .._text import estimate
 from ..networks._distribution import as_distribution
 from ..theory._threshold import Degrees
 
@@ -43,8 +44,8 @@ class ReinfectionFit(Row):
 
     def __repr__(self) -> str:
         return (
-            f"ReinfectionFit(gain={self.gain:.4g} ± {self.gain_error:.2g}, "
-            f"a={self.a:.4g} ± {self.a_error:.2g})"
+            f"ReinfectionFit(gain={estimate(self.gain, self.gain_error)}, "
+            f"a={estimate(self.a, self.a_error)})"
         )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._results import Floats, Integers, Row, Rows
+from .._text import estimate
 from ._avalanches import Avalanches
 
 _ENOUGH = 20  # survivors that say roughly where the exponential tail begins
@@ -35,7 +36,7 @@ class Fit(Row):
     Examples
     --------
     >>> Tail(values=[1, 10], exceeding=[1000, 100], count=1000).exponent(low=1, high=10)
-    Fit(2 ± 0.041, from 1,000 samples above 1)
+    Fit(2.000 ± 0.041, from 1,000 samples above 1)
     """
 
     value: float
@@ -46,7 +47,7 @@ class Fit(Row):
 
     def __repr__(self) -> str:
         return (
-            f"Fit({self.value:.4g} ± {self.value_error:.2g}, "
+            f"Fit({estimate(self.value, self.value_error)}, "
             f"from {self.n_samples:,} samples above {self.window[0]:.4g})"
         )
 
@@ -236,7 +237,7 @@ class Collapse(Row):
     Examples
     --------
     >>> Collapse(spread=0.05, spread_error=0.01, noise=0.02)
-    Collapse(spread=0.05 ± 0.01, noise=0.02)
+    Collapse(spread=0.050 ± 0.010, noise=0.02)
     """
 
     spread: float
@@ -245,7 +246,7 @@ class Collapse(Row):
 
     def __repr__(self) -> str:
         return (
-            f"Collapse(spread={self.spread:.3g} ± {self.spread_error:.2g}, noise={self.noise:.2g})"
+            f"Collapse(spread={estimate(self.spread, self.spread_error)}, noise={self.noise:.2g})"
         )
 
 

@@ -12,6 +12,7 @@ from .. import _validate
 from .._progress import Progress
 from .._random import Seed, seed_sequence
 from .._results import Floats, Row
+from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
 from ..simulation._process import as_substrate
 from ._runner import Runner
@@ -53,7 +54,7 @@ class Threshold(Row):
     def __repr__(self) -> str:
         notes = f", {len(self.peaks)} peaks" * (len(self.peaks) > 1)
         notes += ", not converged" * (not self.converged)
-        return f"Threshold(rate={self.rate:.6g} ± {self.rate_error:.2g}{notes})"
+        return f"Threshold(rate={estimate(self.rate, self.rate_error)}{notes})"
 
 
 def find_threshold(

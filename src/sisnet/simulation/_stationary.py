@@ -10,6 +10,7 @@ from .. import _validate
 from .._progress import Progress
 from .._random import Seed, seed_sequence
 from .._results import ByDegree, Floats, Integers, Row
+from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
 from . import _errors
 from ._process import (
@@ -70,8 +71,8 @@ class QuasiStationary(Row):
     def __repr__(self) -> str:
         return (
             f"QuasiStationary(rate={self.rate:g}, "
-            f"prevalence={self.prevalence:.5g} ± {self.prevalence_error:.2g}, "
-            f"susceptibility={self.susceptibility:.5g} ± {self.susceptibility_error:.2g})"
+            f"prevalence={estimate(self.prevalence, self.prevalence_error)}, "
+            f"susceptibility={estimate(self.susceptibility, self.susceptibility_error)})"
         )
 
 
