@@ -12,7 +12,8 @@ import nbformat
 
 from .project import BookError, digest, write
 
-_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+_KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+# As JupyterLab writes it, so that saving a notebook leaves no other change in its page.
 _HEADER = """\
 ---
 jupytext:
@@ -21,9 +22,9 @@ jupytext:
     format_name: myst
     format_version: 0.13
 kernelspec:
-  display_name: Python 3
-  language: python
   name: python3
+  display_name: Python 3 (ipykernel)
+  language: python
 ---
 
 """
