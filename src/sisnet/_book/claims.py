@@ -44,6 +44,8 @@ def judge(
 def needed(low: float, high: float) -> str:
     """The range that a claim needs, in words."""
     lower, upper = (output.number(x, digits=4) for x in (low, high))
+    if low == high:
+        return f"exactly {lower}"
     if math.isinf(high):
         return f"at least {lower}"
     return f"at most {upper}" if math.isinf(low) else f"{lower} to {upper}"

@@ -45,7 +45,7 @@ def _entries(module: ModuleType, seen: set[int]) -> Iterator[str]:
         if inspect.ismodule(item):
             yield from _entries(item, seen)
         elif inspect.isclass(item):
-            yield f".. autoclass:: {home}.{name}\n   :members:\n   :inherited-members:\n"
+            yield f".. autoclass:: {home}.{name}\n   :members:\n"
         elif inspect.isroutine(item):
             yield f".. autofunction:: {home}.{name}\n"
 

@@ -139,7 +139,7 @@ class Network(ReadOnly):
 
     @property
     def labels(self) -> Labels:
-        """The label of each node: integers in increasing order, then strings, then the rest."""
+        """The label of each node. Integers come first, in increasing order, and then strings."""
         return np.arange(self.n_nodes) if self._labels is None else self._labels
 
     def edges(self) -> NDArray[Any]:

@@ -65,7 +65,7 @@ class Langevin:
 
     @property
     def diffusion(self) -> float:
-        """D = <k^3> / <k^2>. Early on S(t) = 1 - exp(-k_0 / (D t)): Eqs. (18) and (19)."""
+        """D = <k^3> / <k^2>. Early on S(t) = 1 - exp(-k_0 / (D t)), by Eqs. (18) and (19)."""
         return self.moments[2] / self.moments[1]
 
     @property
@@ -75,7 +75,7 @@ class Langevin:
 
     @property
     def time_scale(self) -> float:
-        """The cutoff of the durations, sqrt(N <k^2>) <k^2> / <k^3>: Eq. (20), corrected."""
+        """The cutoff of the durations, sqrt(N <k^2>) <k^2> / <k^3>. It is Eq. (20), corrected."""
         return self.stub_scale / self.diffusion
 
     @property
