@@ -105,7 +105,7 @@ def seeds(*, n: int, count: int, compute: Data, gamma: float = 2.1, seed: int = 
 @experiment(
     "N = {n} (a tenth of it without hubs), {count} avalanches a curve",
     n=(10**5, 10**7, 10**7),
-    count=(5 * 10**4, 10**6, 10**7),
+    count=(5 * 10**4, 4 * 10**6, 10**7),
     cost=lambda p: p["count"] * p["n"] ** 0.4,
 )
 def cutoffs(*, n: int, count: int, compute: Data, seed: int = 5) -> Data:
