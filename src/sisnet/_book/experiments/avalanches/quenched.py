@@ -84,9 +84,9 @@ def _peak(g: networks.Network, length: float, seed: np.random.SeedSequence, comp
 
 @experiment(
     LADDER,
-    n=(10**4, 10**5, 10**6),
+    n=(10**4, 10**6, 10**6),
     count=(10**4, 2 * 10**5, 10**8),
-    length=(100, 500, 10**4),
+    length=(100, 400, 10**4),
     cost=lambda p: 50 * p["length"] * p["n"] + 70 * p["count"] * p["n"] ** 0.5,
 )
 def regular(
