@@ -47,7 +47,7 @@ def homogeneous(
 @experiment(
     LADDER,
     n=(10**6, 10**8, 10**8),
-    count=(5 * 10**5, 10**8, 10**9),
+    count=(5 * 10**5, 5 * 10**8, 10**9),
     cost=lambda p: p["count"],
 )
 def heterogeneous(
