@@ -182,7 +182,7 @@ def _against_rewiring(
 @experiment(
     "N = {n}",
     n=(1000, 10**5, 10**5),
-    points=(8, 8, 100),
+    points=(8, 32, 100),
     length=(300, 100, 3000),
     cost=lambda p: p["n"] * p["points"] * p["length"],
 )
@@ -205,8 +205,8 @@ def regular(
 @experiment(
     "N = {n}",
     n=(4000, 10**5, 10**6),
-    points=(8, 8, 50),
-    extra=(8, 40, 100),
+    points=(8, 32, 50),
+    extra=(8, 60, 100),
     length=(200, 250, 3000),
     cost=lambda p: p["n"] * (5 * p["points"] + p["extra"]) * p["length"],
 )
