@@ -155,7 +155,8 @@ def _against_rewiring(
     """At each rewiring rate, runs across the threshold, each on a new network.
 
     `widths` gives the rates for each, as distances from the threshold of Eq. (A1) in widths of
-    the peak.
+    the peak. A few long runs beat many short ones: at a `length` of 100 the history method's
+    short memory puts the crossing nearly half a width too high, and at 1000 that is not seen.
     """
     time, root, value = relaxation_time(degrees), seed_sequence(seed), moment_ratio(0)
     curves, found = [], []
@@ -182,8 +183,8 @@ def _against_rewiring(
 @experiment(
     "N = {n}",
     n=(1000, 10**5, 10**5),
-    points=(8, 32, 100),
-    length=(300, 100, 3000),
+    points=(8, 10, 100),
+    length=(300, 1000, 3000),
     cost=lambda p: p["n"] * p["points"] * p["length"],
 )
 def regular(
@@ -205,9 +206,9 @@ def regular(
 @experiment(
     "N = {n}",
     n=(4000, 10**5, 10**6),
-    points=(8, 32, 50),
-    extra=(8, 60, 100),
-    length=(200, 250, 3000),
+    points=(8, 16, 50),
+    extra=(8, 40, 100),
+    length=(200, 1000, 3000),
     cost=lambda p: p["n"] * (5 * p["points"] + p["extra"]) * p["length"],
 )
 def maximum(
