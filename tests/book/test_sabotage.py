@@ -27,14 +27,12 @@ for cell in jupytext.read(page).cells:
 print(scorecard.verdicts(checks)[figure])
 """
 
+# This acts much like a lower infection rate, so a claim about a shape would not notice it.
+FAST_RECOVERY = "simulation/_bins.py", "* layout.weight[b] - 1)", "* layout.weight[b] - 1.2)"
+
 SABOTAGE = {
-    "the recovery rate": (
-        "simulation/_bins.py",
-        "* layout.weight[b] - 1)",
-        "* layout.weight[b] - 1.2)",
-        "rewiring/stationary",
-        "fig-rewiring-2",
-    ),
+    "the recovery rate, exactly": (*FAST_RECOVERY, "foundations/simulation", "fig-algorithms"),
+    "the recovery rate, in a paper": (*FAST_RECOVERY, "localization/gain", "fig-localization-2"),
     "the choice of infector": (  # uniform among the infected, whatever their degrees
         "simulation/_bins.py",
         "weights: Floats = 1 + rate * classes",
