@@ -12,7 +12,7 @@ from sisnet._book import claims, project
 
 pytestmark = pytest.mark.site
 
-# Runs a page's cells with no stored result, up to the first that judges the figure.
+# Runs a page's cells with no stored result, up to the last that judges the figure.
 JUDGE = """
 import sys, jupytext
 from sisnet._book import claims, output, scales, scorecard
@@ -21,9 +21,11 @@ page, figure = sys.argv[1:]
 checks, names = [], {}
 claims._show = lambda verdict, text, check=None, **_: check and checks.append(check)
 output._glue = output.markdown = scales.Experiment.load = lambda *_, **__: None
-for cell in jupytext.read(page).cells:
-    if cell.cell_type == "code" and figure not in scorecard.verdicts(checks):
-        exec(cell.source, names)
+cells = [cell.source for cell in jupytext.read(page).cells if cell.cell_type == "code"]
+while f'"{figure}"' not in cells[-1]:
+    cells.pop()
+for cell in cells:
+    exec(cell, names)
 print(scorecard.verdicts(checks)[figure])
 """
 
