@@ -24,6 +24,11 @@ def number(name: str, value: object, *, positive: bool = False, infinite: bool =
     return x
 
 
+def recovery(value: object) -> float:
+    """The recovery rate, which sets the unit of time."""
+    return number("recovery", value, positive=True)
+
+
 def numbers(name: str, values: object) -> Floats:
     """A new flat array of at least one finite number >= 0."""
     try:

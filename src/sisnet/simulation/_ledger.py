@@ -14,7 +14,8 @@ LEDGER = np.dtype(
         ("n", "i8"),  # infected nodes
         ("stubs", "i8"),  # the sum of their degrees
         ("events", "i8"),  # infections and recoveries
-        ("last", "i8"),  # who recovered last
+        ("last", "i8"),  # who changed at the last event
+        ("source", "i8"),  # who passed on the last infection, where there are nodes
         ("fuel", "i8"),  # steps until control returns to Python; negative if it must at once
         ("area", "f8"),  # the integral of n up to `time`
         ("square", "f8"),  # of n**2

@@ -34,9 +34,10 @@ def as_substrate(network: NetworkLike | AnnealedNetwork) -> Substrate:
     return network if isinstance(network, AnnealedNetwork) else as_network(network)
 
 
-def checked_rate(rate: object) -> float:
+def checked_rate(rate: object, recovery: float = 1.0) -> float:
+    """The rate, still in the caller's units. Kernels count time in mean infectious periods."""
     value = _validate.number("rate", rate)
-    if value > 1e9:  # one draw of 53 bits could no longer tell a recovery apart
+    if value > 1e9 * recovery:  # one draw of 53 bits could no longer tell a recovery apart
         raise ValueError(f"rate must be at most 1e9 times the recovery rate, but is {value:g}")
     return value
 

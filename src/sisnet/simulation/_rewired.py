@@ -27,7 +27,7 @@ from .._random import State, below, uniform
 from .._results import Floats
 from ..networks import Network
 from . import _bins
-from ._bins import DEGREE, RECOVERY, START, Bins, degree_of, field, is_infected
+from ._bins import DEGREE, NODE, RECOVERY, START, Bins, degree_of, field, is_infected
 from ._ledger import tick
 
 
@@ -156,6 +156,7 @@ def advance(process: Any, until: float) -> bool:
                 _join(matching, stub, partner)
             target = np.int64(matching.owner[partner])
             if not is_infected(bins, target):
+                ledger.last, ledger.source = target, field(bins, slot, NODE)
                 _bins.infect(process, target)
                 ledger.events += 1
     return False

@@ -124,6 +124,7 @@ def advance(process: Any, until: float) -> bool:
         elif stub < field(bins, slot, DEGREE):
             target = np.int64(process.indices[uint64(field(bins, slot, START) + stub)])
             if not is_infected(bins, target):
+                ledger.last, ledger.source = target, field(bins, slot, NODE)
                 infect(process, target)
                 ledger.events += 1
     return False
