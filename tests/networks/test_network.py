@@ -4,6 +4,8 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from sisnet.networks import Network, as_network, random_regular
 
@@ -96,3 +98,44 @@ def test_positions_find_labels_and_name_unknown_ones(labels):
     for unknown in (-1, 3, 1000):
         with pytest.raises(ValueError, match=f"unknown node label {unknown}"):
             g._positions(np.array([unknown]))
+
+
+@given(
+    st.sampled_from([[0, 1, 2, 3, 4, 5], [-5, 7, 90, 3, 4, 8], [7, 0, "7", "a", (0, 1), 2**70]]),
+    st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=15),
+    st.lists(st.integers(2, 5), max_size=5),
+)
+def test_removing_nodes_agrees_with_networkx(labels, pairs, gone):
+    graph = nx.MultiGraph([(labels[i], labels[j]) for i, j in [(0, 1), *pairs]])
+    graph.add_nodes_from(labels)
+    g = as_network(graph, simple=False).without(labels[i] for i in gone)
+    graph.remove_nodes_from(labels[i] for i in gone)
+    right = as_network(graph, simple=False)
+    assert dict(zip(g.labels.tolist(), g.degrees, strict=True)) == dict(graph.degree)
+    assert (g._digest, g.labels.dtype) == (right._digest, right.labels.dtype)
+    assert g.edges().tolist() == right.edges().tolist()
+
+
+def test_the_rest_of_a_numbered_network_keeps_its_labels():
+    g = random_regular(n=100, degree=4, seed=1)
+    rest = g.without(np.arange(5)).without(g.to_networkx().subgraph([50]).nodes)
+    assert rest.labels.tolist() == [*range(5, 50), *range(51, 100)]
+    assert rest.edges().tolist() == [x for x in g.edges().tolist() if min(x) > 4 and 50 not in x]
+
+
+@pytest.mark.parametrize(
+    ("labels", "cause"),
+    [
+        (1, r"pass \[1\]"),
+        ("ab", r"pass \['ab'\]"),
+        ([7], "unknown node label 7"),
+        (np.array([True, False, False]), "mask"),
+        ([True, False, False], "mask"),
+        ({0: True, 2: False}, "not a mapping"),
+        ([1], "no edge is left"),
+        ([0, 1, 2], "no edge is left"),
+    ],
+)
+def test_bad_nodes_to_remove_are_refused(labels, cause):
+    with pytest.raises(ValueError, match=cause):
+        as_network([(0, 1), (1, 2)]).without(labels)

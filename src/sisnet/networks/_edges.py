@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import _memory
 from .._results import Integers
-from ._labels import Labels
+from ._labels import Labels, explicit
 from ._network import Dropped, Network, check_size
 
 
@@ -32,5 +32,4 @@ def from_edges(
     arcs = np.concatenate([low << 32 | high, high << 32 | low])
     arcs.sort()
     arcs &= 0xFFFFFFFF
-    implicit = labels.dtype != object and labels[0] == 0 and labels[-1] == n - 1
-    return Network._unchecked(indptr, arcs.astype(np.int32), None if implicit else labels, dropped)
+    return Network._unchecked(indptr, arcs.astype(np.int32), explicit(labels), dropped)

@@ -84,6 +84,12 @@ def number(values: NDArray[Any]) -> tuple[Labels, Integers]:
     return np.flatnonzero(present) + low, (np.cumsum(present) - 1)[offsets]
 
 
+def explicit(labels: Labels) -> Labels | None:
+    """Labels in canonical order, or None if they are 0, 1, 2, ... and need not be stored."""
+    implicit = labels.dtype != object and labels[0] == 0 and labels[-1] == len(labels) - 1
+    return None if implicit else labels
+
+
 def _check_floats(values: NDArray[Any]) -> None:
     if np.isnan(values).any():
         raise ValueError("a node label is missing (NaN)")

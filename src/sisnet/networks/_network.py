@@ -1,6 +1,6 @@
 """The Network type: an undirected graph in compressed sparse rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -8,9 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _memory
 from .._results import Integers
 from ._arrays import BLOCK, ReadOnly, digest, tally, whole
-from ._labels import Labels, locate
+from ._labels import Labels, explicit, locate
 
 _N_HUBS = 32
 
@@ -159,6 +160,61 @@ class Network(ReadOnly):
         keep[np.flatnonzero(tails == self.indices)[::2]] = True
         ends = np.stack([tails[keep], self.indices[keep]], axis=1, dtype=np.int64)
         return ends if self._labels is None else self._labels[ends]
+
+    def without(self, labels: Iterable[Any]) -> Self:
+        """Return the network that is left when these nodes and their edges are removed.
+
+        The other nodes keep their labels, also those that lose every neighbour. ``dropped``
+        still describes the source.
+
+        Parameters
+        ----------
+        labels
+            The labels of the nodes to remove, in any order. For a mask, pass ``g.labels[mask]``.
+
+        Raises
+        ------
+        ValueError
+            If a label is unknown, or no edge would be left.
+
+        Examples
+        --------
+        >>> from sisnet.networks import as_network
+        >>> g = as_network([(0, 1), (1, 2), (2, 3)]).without([1])
+        >>> g.labels.tolist(), g.edges().tolist()
+        ([0, 2, 3], [[2, 3]])
+        """
+        if isinstance(labels, str | bytes) or not np.iterable(labels):
+            raise ValueError(f"labels must be a list of nodes: for one, pass [{labels!r:.60}]")
+        if isinstance(labels, Mapping) and not isinstance(labels, Set):
+            raise ValueError(
+                "labels must be a list of nodes, not a mapping: pass the keys to remove"
+            )
+        wanted: Any = np.asarray(labels) if hasattr(labels, "__array__") else list(labels)
+        if len(wanted) and isinstance(next(iter(wanted)), bool | np.bool_):
+            raise ValueError("labels must be a list of nodes: for a mask, pass g.labels[mask]")
+        if isinstance(wanted, list) and all(type(x) is int and abs(x) < 2**63 for x in wanted):
+            wanted = np.array(wanted, np.int64)  # which is looked up all at once
+        kept = np.ones(self.n_nodes, bool)
+        kept[self._positions(wanted)] = False
+        _memory.require(
+            12 * len(self.indices) + 32 * self.n_nodes, f"a network of {self.n_edges:,} edges"
+        )
+        stays = np.repeat(kept, self.degrees)
+        stays &= kept[self.indices]
+        if not stays.any():
+            raise ValueError(f"no edge is left without these {(~kept).sum():,} nodes")
+        # Positions keep their order, so the labels and each node's neighbours stay sorted.
+        positions = np.cumsum(kept, dtype=np.int32) - np.int32(1)
+        indices = positions[self.indices[stays]]
+        before = np.zeros(len(stays) + 1, np.uint32)
+        before[1:] = stays
+        np.cumsum(before, out=before)
+        indptr = before[self.indptr[np.append(kept, True)]]
+        rest = self.labels[kept]
+        if rest.dtype == object and all(type(x) is int and abs(x) < 2**63 for x in rest):
+            rest = rest.astype(np.int64)
+        return self._unchecked(indptr, indices, explicit(rest), self.dropped)
 
     def to_networkx(self) -> Any:
         """Return a ``networkx.Graph``, or a ``MultiGraph`` if any edge is repeated.
