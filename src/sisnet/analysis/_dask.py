@@ -60,7 +60,7 @@ class _Job:
 
     def __call__(self) -> Any:
         holder: Any = distributed.get_worker().plugins[self.holder]
-        with as_task(holder.stop(self.batch)):
+        with as_task(holder.stop(self.batch), None):
             return self.function(holder.network, **self.task)
 
 
@@ -97,7 +97,11 @@ class Cluster:
         return self._width
 
     def submit(
-        self, function: Callable[..., Any], task: Mapping[str, Any], stop: threading.Event
+        self,
+        function: Callable[..., Any],
+        task: Mapping[str, Any],
+        index: int,
+        stop: threading.Event,
     ) -> Any:
         if self._holder is None:
             name = self._holder = f"sisnet-{uuid.uuid4().hex}"

@@ -7,10 +7,11 @@ import weakref
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent import futures
 from contextlib import closing, suppress
+from functools import partial
 from typing import Any, Protocol, Self, TypeVar
 
 from .. import _validate
-from .._progress import as_task
+from .._progress import News, Progress, as_task
 from ._cache import MISSING, Cache
 
 Result = TypeVar("Result")
@@ -21,10 +22,18 @@ _QUEUED = 4096  # tasks that a map hands over at once: plenty for a cluster that
 
 
 class Stop(threading.Event):
-    """The signal that ends a batch. Another process gets one of its own, which is never set."""
+    """The signal that ends a batch, and the latest news of its tasks, by index.
+
+    Another process gets one of its own, which is never set, and which nobody reads.
+    """
+
+    def __init__(self, heard: bool = True) -> None:
+        super().__init__()
+        self.heard = heard
+        self.news: dict[int, News] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Stop, ()
+        return Stop, (False,)
 
 
 class Backend(Protocol):
@@ -33,7 +42,7 @@ class Backend(Protocol):
     def width(self) -> int:
         """How many tasks run at once."""
 
-    def submit(self, function: Callable[..., Any], task: Task, stop: Stop) -> Any:
+    def submit(self, function: Callable[..., Any], task: Task, index: int, stop: Stop) -> Any:
         """Start a task, and return its future."""
 
     def cancel(self, running: list[Any], stop: Stop) -> None:
@@ -43,10 +52,12 @@ class Backend(Protocol):
         """Release what the backend itself made."""
 
 
-def _call(function: Callable[..., Result], network: Any, task: Task, stop: Stop) -> Result:
+def _call(
+    function: Callable[..., Result], network: Any, task: Task, index: int, stop: Stop
+) -> Result:
     if stop.is_set():
         raise futures.CancelledError
-    with as_task(stop):
+    with as_task(stop, partial(stop.news.__setitem__, index) if stop.heard else None):
         return function(network, **task)
 
 
@@ -59,8 +70,8 @@ class _Pool:
     def width(self) -> int:
         return getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
 
-    def submit(self, function: Callable[..., Any], task: Task, stop: Stop) -> Any:
-        return self._executor.submit(_call, function, self._network, task, stop)
+    def submit(self, function: Callable[..., Any], task: Task, index: int, stop: Stop) -> Any:
+        return self._executor.submit(_call, function, self._network, task, index, stop)
 
     def cancel(self, running: list[Any], stop: Stop) -> None:
         started = [future for future in running if not future.cancel()]
@@ -122,6 +133,7 @@ class Runner:
         self._backend = _backend(network, workers, executor)
         self._cache = None if cache is None else Cache(cache, network)
         self._streams: weakref.WeakSet[Generator[Any, None, None]] = weakref.WeakSet()
+        self._unseen = Progress("the work", None, False)
 
     def __enter__(self) -> Self:
         return self
@@ -164,9 +176,11 @@ class Runner:
         bounded: bool,
     ) -> Generator[Result, None, None]:
         report = done or (lambda index: None)
+        owner = getattr(done, "__self__", None)  # a bar that counts tasks also follows them
+        bar = owner if isinstance(owner, Progress) else self._unseen
         if self._backend is None:
-            return self._in_turn(function, tasks, report)
-        return self._together(self._backend, function, tasks, report, bounded)
+            return self._in_turn(function, tasks, report, bar)
+        return self._together(self._backend, function, tasks, report, bar, bounded)
 
     def _look_up(self, function: Callable[..., Any], task: Task) -> tuple[str, Any]:
         if self._cache is None:
@@ -180,12 +194,20 @@ class Runner:
         return result
 
     def _in_turn(
-        self, function: Callable[..., Result], tasks: Iterable[Task], done: Callable[[int], object]
+        self,
+        function: Callable[..., Result],
+        tasks: Iterable[Task],
+        done: Callable[[int], object],
+        bar: Progress,
     ) -> Generator[Result, None, None]:
+        def listen(news: News) -> None:
+            bar.hear({index: news})
+
         for index, task in enumerate(tasks):
             key, result = self._look_up(function, task)
             if result is MISSING:
-                result = self._keep(key, _call(function, self._network, task, Stop()))
+                with as_task(Stop(), listen):
+                    result = self._keep(key, function(self._network, **task))
             done(index)
             yield result
 
@@ -195,6 +217,7 @@ class Runner:
         function: Callable[..., Result],
         tasks: Iterable[Task],
         done: Callable[[int], object],
+        bar: Progress,
         bounded: bool,
     ) -> Generator[Result, None, None]:
         waiting = enumerate(tasks)
@@ -211,7 +234,7 @@ class Runner:
         def start(index: int, task: Task) -> None:
             key, result = self._look_up(function, task)
             if result is MISSING:
-                future = backend.submit(function, task, stop)
+                future = backend.submit(function, task, index, stop)
                 running[index] = key, future
                 future.add_done_callback(lambda _: finished.put(index))
             else:
@@ -222,10 +245,14 @@ class Runner:
             try:
                 index = finished.get(timeout=0.2)  # on Windows an endless wait ignores Ctrl-C
             except queue.Empty:
+                index = None
+            bar.hear({i: news for i, news in stop.news.copy().items() if i in running})
+            if index is None:
                 return
             key, future = running[index]
             ready[index] = self._keep(key, future.result())
             del running[index]
+            stop.news.pop(index, None)
             done(index)
 
         turn = 0
