@@ -4,7 +4,7 @@ import importlib
 from types import ModuleType
 
 from . import theory
-from .analysis import avalanches, find_threshold, sweep
+from .analysis import avalanches, find_threshold, load, save, sweep, trajectories
 from .networks import (
     AnnealedNetwork,
     DegreeDistribution,
@@ -29,13 +29,16 @@ __all__ = [
     "avalanches",
     "configuration_model",
     "find_threshold",
+    "load",
     "power_law",
     "quasi_stationary",
     "random_regular",
     "read_network",
+    "save",
     "simulate",
     "sweep",
     "theory",
+    "trajectories",
 ]
 
 

@@ -1,6 +1,6 @@
 """What the results of theory and simulation have in common."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,47 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-class Row:
+def equal(a: Any, b: Any) -> bool:
+    """Whether two values hold the same, through arrays, containers and fields. NaN equals NaN."""
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        if object in (a.dtype, b.dtype):
+            return a.shape == b.shape and equal(a.tolist(), b.tolist())
+        return np.array_equal(a, b, equal_nan={a.dtype.kind, b.dtype.kind} <= {"f", "c"})
+    if np.isscalar(a) and np.isscalar(b):
+        return bool(a == b or (a != a and b != b))
+    if type(a) is not type(b):
+        return False
+    if is_dataclass(a):
+        return all(equal(getattr(a, f.name), getattr(b, f.name)) for f in fields(a) if f.compare)
+    if isinstance(a, np.random.SeedSequence):  # what it has spawned changes no run
+        return a.pool_size == b.pool_size and np.array_equal(a.pool, b.pool)
+    if isinstance(a, dict):
+        return a.keys() == b.keys() and all(equal(a[key], b[key]) for key in a)
+    if isinstance(a, list | tuple):
+        return len(a) == len(b) and all(map(equal, a, b))
+    return a is b or (a == b) is True
+
+
+class Value:
+    """A frozen dataclass that equals another of its type whose fields are all `equal`."""
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return self is other or equal(self, other)
+
+    def __hash__(self: Any) -> int:
+        # An array can be written to, and so gives only its shape.
+        values = (getattr(self, f.name) for f in fields(self) if f.compare)
+        parts = (x.shape if isinstance(x, np.ndarray) else x for x in values if _is_steady(x))
+        return hash((type(self).__name__, *parts))
+
+
+def _is_steady(x: Any) -> bool:
+    return isinstance(x, np.ndarray) or (np.isscalar(x) and bool(x == x))
+
+
+class Row(Value):
     """A result whose table is one row of its single values, ready to be joined to others."""
 
     def _columns(self) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """One epidemic, followed in time."""
 
 import math
+from collections.abc import Sized
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,17 +13,21 @@ from .. import _memory, _validate
 from .._jit import kernel
 from .._progress import Progress
 from .._random import Seed, seed_sequence
-from .._results import Floats, Rows
-from ..networks import AnnealedNetwork, NetworkLike
+from .._results import Floats, Integers, Rows
+from ..networks import AnnealedNetwork, NetworkLike, as_network
+from ._events import Events, Log, advance_logged
 from ._operations import advance
 from ._process import (
     Initial,
     Run,
+    Substrate,
     as_substrate,
     checked_initial,
     checked_rate,
     checked_rewiring,
 )
+
+BYTES_PER_TIME = 48  # the time in both units, two counts and two fractions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +49,9 @@ class Trajectory(Rows):
         The number of infections and recoveries up to ``t_max``.
     extinction_time
         When the last node recovered; infinite if that was not before ``t_max``.
-    rate, rewiring, seed
+    events
+        With ``record_events``, every infection and recovery, as `Events`. Otherwise None.
+    rate, rewiring, recovery, t_max, initial, seed
         What the run was given. The seed repeats it, also if it was None.
     """
 
@@ -56,6 +64,13 @@ class Trajectory(Rows):
     rate: float
     rewiring: float
     seed: np.random.SeedSequence
+    events: Events | None = None
+    recovery: float = 1.0
+    t_max: float | None = None
+    initial: float | NDArray[Any] | None = None
+
+    def _columns(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("time", "prevalence", "stub_prevalence")}
 
     def __repr__(self) -> str:
         return (
@@ -64,47 +79,100 @@ class Trajectory(Rows):
         )
 
 
+class Plan(NamedTuple):
+    """The checked arguments of a run."""
+
+    time: Floats  # to record, in the caller's units
+    given: dict[str, Any]  # the other arguments that a result records, likewise
+    first: int | Integers  # from `checked_initial`
+    # In the kernels' units, in which the recovery rate is 1:
+    rate: float
+    rewiring: float
+    schedule: Floats  # the times to record, followed by the time to stop
+
+
+def _checked_times(t_max: float | None, times: ArrayLike | None) -> tuple[Floats, float]:
+    """The times to record, and the time to stop."""
+    if times is None:
+        if t_max is None:
+            raise ValueError("give t_max, or the times to record")
+        times = np.linspace(0, _validate.number("t_max", t_max), 201)
+    if isinstance(times, Sized) and getattr(times, "ndim", 1):  # before a range becomes an array
+        _memory.require(BYTES_PER_TIME * len(times), f"recording {len(times):,} times")
+    wanted = _validate.numbers("times", times)
+    if (np.diff(wanted) < 0).any():
+        raise ValueError("times must be in increasing order")
+    end = float(wanted[-1]) if t_max is None else _validate.number("t_max", t_max)
+    if wanted[-1] > end:
+        raise ValueError(f"times must not pass t_max = {end:g}, but reach {wanted[-1]:g}")
+    return wanted, end
+
+
+def checked_plan(
+    network: Substrate,
+    rate: float,
+    t_max: float | None,
+    times: ArrayLike | None,
+    initial: Initial,
+    rewiring: float,
+    recovery: float,
+) -> Plan:
+    recovery = _validate.recovery(recovery)
+    rate, rewiring = checked_rate(rate, recovery), checked_rewiring(network, rewiring)
+    time, t_max = _checked_times(t_max, times)
+    _validate.number("t_max * recovery", t_max * recovery)
+    first = checked_initial(network, initial)
+    start: Any = initial
+    start = float(start) if isinstance(first, int) else as_network(network).labels[first]
+    return Plan(
+        time=time,
+        given=dict(rate=rate, rewiring=rewiring, recovery=recovery, t_max=t_max, initial=start),
+        first=first,
+        rate=rate / recovery,
+        rewiring=checked_rewiring(network, rewiring / recovery),
+        schedule=np.append(time, t_max) * recovery,
+    )
+
+
 @kernel
-def _record(process: Any, times: Any, record: Any, cursor: Any) -> bool:
+def _record(process: Any, times: Any, record: Any, cursor: Any, log: Any) -> bool:
     """Fill `record` with the infected nodes and stubs at `times`, from `cursor` on."""
     ledger = process.ledger[0]
     while cursor[0] < len(times):
-        if not advance(process, times[cursor[0]]) and ledger.n > 0:
+        until = times[cursor[0]]
+        reached = advance(process, until) if log is None else advance_logged(process, until, log)
+        if not reached and ledger.n > 0:
             return False
         record[0, cursor[0]], record[1, cursor[0]] = ledger.n, ledger.stubs
         cursor[0] += 1
     return True
 
 
-def _schedule(t_max: float | None, times: ArrayLike | None) -> Floats:
-    """The times to record, followed by the time to stop."""
-    if times is None:
-        if t_max is None:
-            raise ValueError("give t_max, or the times to record")
-        times = np.linspace(0, _validate.number("t_max", t_max), 201)
-    wanted = _validate.numbers("times", times)
-    if (np.diff(wanted) < 0).any():
-        raise ValueError("times must be in increasing order")
-    end = wanted[-1] if t_max is None else _validate.number("t_max", t_max)
-    if wanted[-1] > end:
-        raise ValueError(f"times must not pass t_max = {end:g}, but reach {wanted[-1]:g}")
-    return np.append(wanted, end)
+def _infected(run: Run) -> NDArray[np.uint8]:
+    """1 for each node that is infected now, and 0 for the others."""
+    packed = run.process.bins.infected.astype("<u8").view(np.uint8)
+    return np.unpackbits(packed, count=run.network.n_nodes, bitorder="little")
 
 
 def follow(
-    run: Run, schedule: Floats, states: NDArray[np.bool_] | None, progress: Progress
+    run: Run,
+    schedule: Floats,
+    states: NDArray[np.bool_] | None,
+    progress: Progress,
+    log: Log | None = None,
 ) -> NDArray[np.int64]:
     """Run through `schedule`; return the infected nodes and stubs at each of its times."""
     record, cursor = np.zeros((2, len(schedule)), np.int64), np.zeros(1, np.int64)
 
-    def reach(stop: int) -> None:
-        run.until_done(lambda: _record(run.process, schedule[:stop], record, cursor), progress)
+    def work(stop: int) -> bool:
+        if log:
+            log.make_room(int(run.ledger["events"]))
+        return bool(_record(run.process, schedule[:stop], record, cursor, log and log.columns))
 
     for i, state in enumerate(() if states is None else states):
-        reach(i + 1)
-        packed = run.process.bins.infected.astype("<u8").view(np.uint8)
-        state[:] = np.unpackbits(packed, count=len(state), bitorder="little")
-    reach(len(schedule))
+        run.until_done(partial(work, i + 1), progress)
+        state[:] = _infected(run)
+    run.until_done(partial(work, len(schedule)), progress)
     return record
 
 
@@ -115,14 +183,16 @@ def simulate(
     t_max: float | None = None,
     initial: Initial = 0.1,
     rewiring: float = 0.0,
+    recovery: float = 1.0,
     times: ArrayLike | None = None,
     record_states: bool = False,
+    record_events: bool = False,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> Trajectory:
     """Simulate one SIS epidemic, exactly and in continuous time.
 
-    Infected nodes recover at rate 1. The run depends on the seed, and not on what is recorded.
+    The run depends on the seed, and not on what is recorded.
 
     Parameters
     ----------
@@ -138,10 +208,16 @@ def simulate(
     rewiring
         omega, the rate at which each edge switches ends with another. Degrees are kept, and loops
         and repeated edges may form.
+    recovery
+        The rate at which an infected node recovers. Every rate and time, given or returned, is in
+        its units: with ``recovery=1 / 7`` for a week's illness they are per day and in days.
     times
         When to record, in increasing order. By default 201 evenly spaced times from 0 to `t_max`.
     record_states
         Whether to record who is infected, which takes a byte for each node and time.
+    record_events
+        Whether to record every infection and recovery up to `t_max`, and who infected whom. That
+        takes 24 bytes an event, and is refused once it would fill half the memory.
     seed
         None, an int, a ``SeedSequence`` or a ``Generator``.
     progress
@@ -156,28 +232,30 @@ def simulate(
     (0.01, True)
     """
     network = as_substrate(network)
-    rate, rewiring = checked_rate(rate), checked_rewiring(network, rewiring)
-    schedule, first = _schedule(t_max, times), checked_initial(network, initial)
-    stream = seed_sequence(seed)
+    plan = checked_plan(network, rate, t_max, times, initial, rewiring, recovery)
+    stream, recovery = seed_sequence(seed), plan.given["recovery"]
+    if (record_states or record_events) and isinstance(network, AnnealedNetwork):
+        name = "record_states" if record_states else "record_events"
+        raise ValueError(f"{name} needs nodes, and an annealed network has only counts")
     states = None
     if record_states:
-        if isinstance(network, AnnealedNetwork):
-            raise ValueError("record_states needs nodes, and an annealed network has only counts")
-        _memory.require(len(schedule) * network.n_nodes, "record_states")
-        states = np.zeros((len(schedule) - 1, network.n_nodes), bool)
+        _memory.require(len(plan.time) * (network.n_nodes + BYTES_PER_TIME), "record_states")
+        states = np.zeros((len(plan.time), network.n_nodes), bool)
 
-    run = Run(network, rate, rewiring, stream)
-    run.start(first)
-    with Progress("simulate", schedule[-1], progress) as bar:
-        infected, stubs = follow(run, schedule, states, bar)[:, :-1]
+    run = Run(network, plan.rate, plan.rewiring, stream)
+    run.start(plan.first)
+    log = Log(np.flatnonzero(_infected(run))) if record_events else None
+    with Progress("simulate", plan.schedule[-1], progress) as bar:
+        infected, stubs = follow(run, plan.schedule, states, bar, log)[:, :-1]
+    n_events = int(run.ledger["events"])
     return Trajectory(
-        time=schedule[:-1],
+        time=plan.time,
         prevalence=infected / network.n_nodes,
         stub_prevalence=stubs / run.n_stubs,
         states=states,
-        n_events=int(run.ledger["events"]),
-        extinction_time=math.inf if run.ledger["n"] else float(run.ledger["time"]),
-        rate=rate,
-        rewiring=rewiring,
+        n_events=n_events,
+        extinction_time=math.inf if run.ledger["n"] else float(run.ledger["time"]) / recovery,
         seed=stream,
+        events=log.close(n_events, recovery) if log else None,
+        **plan.given,
     )
