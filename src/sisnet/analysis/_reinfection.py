@@ -11,6 +11,7 @@ from .._results import Floats, Row
 from .._text import estimate
 from ..networks._distribution import as_distribution
 from ..theory._threshold import Degrees
+from ..theory._units import Units
 
 _ITERATIONS = 1000
 
@@ -98,6 +99,7 @@ def fit_reinfection(
     rate: float,
     k_below: int = 10,
     a: float | None = None,
+    recovery: float = 1.0,
 ) -> ReinfectionFit:
     """Fit Eq. (7) of Wei and Wang (arXiv:1704.02925) to rho_k at the threshold, as they do.
 
@@ -119,6 +121,8 @@ def fit_reinfection(
         The paper's k_u: degrees under it are used to fit the gain.
     a
         A trial value to keep fixed, in place of seeking the fixed point.
+    recovery
+        Their recovery rate. The formula holds for rate / recovery, so `a` has no unit.
 
     Raises
     ------
@@ -134,7 +138,7 @@ def fit_reinfection(
     >>> round(fit.gain, 6), round(fit.a, 6)
     (0.8, 0.6)
     """
-    p, rate = as_distribution(network), _validate.number("rate", rate, positive=True)
+    p, rate = as_distribution(network), Units(recovery).rate("rate", rate, positive=True)
     trial = None if a is None else _validate.number("a", a)
     try:
         runs = np.array(prevalence, dtype=float, ndmin=2)

@@ -2,12 +2,13 @@
 
 from . import avalanches, localization, rewiring
 from ._exact import Exact, exact
-from ._stationary import Stationary, stationary
+from ._stationary import Stationary, StationaryCurve, stationary
 from ._threshold import threshold
 
 __all__ = [
     "Exact",
     "Stationary",
+    "StationaryCurve",
     "avalanches",
     "exact",
     "localization",

@@ -63,11 +63,16 @@ def _fields(k: Floats, p: Floats, rate: float, s: Any, i: Any) -> tuple[Any, Any
     )
 
 
+def by_class(k: Floats, s: Floats, i: Floats) -> tuple[Floats, Floats]:
+    """rho_k and theta_k of the compartments."""
+    return i.sum(axis=0), np.arange(len(s)) @ s / (k * s.sum(axis=0))
+
+
 def _check(k: Floats) -> None:
     if k[-1] > MAX_DEGREE:
         raise ValueError(
             f"the approximate master equations are solved for degrees up to {MAX_DEGREE}, "
-            f"and the largest here is {k[-1]:,.0f}"
+            f"and the largest here is {k[-1]:,.0f}: use method='rna', which closes them at pairs"
         )
 
 

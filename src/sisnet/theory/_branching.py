@@ -8,6 +8,7 @@ from .. import _validate
 from .._results import Floats
 from ..networks._distribution import as_distribution
 from ._threshold import Degrees, classes
+from ._units import Units
 
 _NODES = 64
 
@@ -24,7 +25,13 @@ def _few_classes(k: Floats, share: Floats) -> tuple[Floats, Floats]:
 
 
 def branching_survival(
-    x: Degrees, *, times: ArrayLike, seed_degree: int, n_seeds: int = 1, rate: float | None = None
+    x: Degrees,
+    *,
+    times: ArrayLike,
+    seed_degree: int,
+    n_seeds: int = 1,
+    rate: float | None = None,
+    recovery: float = 1.0,
 ) -> Floats:
     """Return the chance S(t) that an avalanche is alive, if it never meets an infected node.
 
@@ -40,7 +47,9 @@ def branching_survival(
     seed_degree, n_seeds
         The degree of each seed, and their number.
     rate
-        The infection rate. By default the threshold, <k> / <k^2>.
+        The infection rate. By default the threshold, recovery <k> / <k^2>.
+    recovery
+        The recovery rate. Every rate and time, given or returned, is in its units.
 
     Examples
     --------
@@ -53,12 +62,13 @@ def branching_survival(
     """
     from scipy.integrate import solve_ivp
 
-    t, order = np.unique(_validate.numbers("times", times), return_inverse=True)
+    units = Units(recovery)
+    t, order = np.unique(units.times(times), return_inverse=True)
     seed_degree = _validate.integer("seed_degree", seed_degree, minimum=0)
     n_seeds = _validate.integer("n_seeds", n_seeds)
     k, p = classes(as_distribution(x))
     k, share = _few_classes(k, k * p / (k @ p))
-    rate = 1 / float(share @ k) if rate is None else _validate.number("rate", rate)
+    rate = 1 / float(share @ k) if rate is None else units.rate("rate", rate)
     # The seed is one more class, which nobody infects.
     births, share = rate * np.append(k, seed_degree), np.append(share, 0)
 

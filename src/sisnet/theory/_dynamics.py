@@ -12,6 +12,7 @@ from .._results import Floats, Integers, Rows
 from ..networks._distribution import as_distribution
 from ._stationary import with_isolated
 from ._threshold import Degrees, classes, rewiring_of
+from ._units import Units
 
 _TINY = 1e-200
 
@@ -30,6 +31,8 @@ class Evolution(Rows):
         A row for each time and a column for each degree: the probability that a node is infected,
         and that an edge leads to an infected node, from a susceptible and from an infected one.
         The last two are NaN for degree 0.
+    recovery
+        The recovery rate.
     """
 
     time: Floats
@@ -38,6 +41,7 @@ class Evolution(Rows):
     rho: Floats
     theta: Floats
     phi: Floats
+    recovery: float = 1.0
 
     def _columns(self) -> dict[str, Floats]:
         return {"time": self.time, "prevalence": self.prevalence}
@@ -139,7 +143,13 @@ def _integrate(
 
 
 def evolve(
-    x: Degrees, *, rate: float, times: ArrayLike, initial: float = 0.1, rewiring: float = 0.0
+    x: Degrees,
+    *,
+    rate: float,
+    times: ArrayLike,
+    initial: float = 0.1,
+    rewiring: float = 0.0,
+    recovery: float = 1.0,
 ) -> Evolution:
     """Integrate Eqs. (1), (4) and (5), from a random fraction of the nodes infected at time 0.
 
@@ -155,6 +165,8 @@ def evolve(
         The fraction infected at first.
     rewiring
         The rate at which each edge is switched, up to ``math.inf``.
+    recovery
+        The recovery rate. Every rate and time, given or returned, is in its units.
 
     Returns
     -------
@@ -168,7 +180,8 @@ def evolve(
     >>> run.prevalence.round(4).tolist()
     [0.1, 0.1705, 0.2308]
     """
-    rate, rewiring = _validate.number("rate", rate), rewiring_of(x, rewiring)
+    units = Units(recovery)
+    rate, rewiring = units.rate("rate", rate), rewiring_of(x, rewiring, units)
     if (initial := _validate.number("initial", initial)) > 1:
         raise ValueError(f"initial must be a fraction from 0 to 1, but is {initial:g}")
     times = np.array(times, dtype=float, ndmin=1)
@@ -177,11 +190,11 @@ def evolve(
     p = as_distribution(x)
     k, weights = classes(p)
     stubs = k * weights / (k @ weights)
-    distinct, order = np.unique(times, return_inverse=True)
+    distinct, order = np.unique(units.times(times), return_inverse=True)
     path = _integrate(k, stubs, initial, distinct, rate, rewiring)
     rho, exposed, paired = path[:, :, order].transpose(0, 2, 1)
     theta, phi = _ratio(exposed, 1 - rho), _ratio(paired, rho, 0.0)
     rho = with_isolated(p, rho, 0.0)
-    rho[:, p.degrees == 0] = initial * np.exp(-times)[:, None]
+    rho[:, p.degrees == 0] = initial * np.exp(-distinct[order])[:, None]
     theta, phi = with_isolated(p, theta, np.nan), with_isolated(p, phi, np.nan)
-    return Evolution(times, rho @ p.weights, p.degrees, rho, theta, phi)
+    return Evolution(times, rho @ p.weights, p.degrees, rho, theta, phi, units.recovery)

@@ -1,6 +1,6 @@
 """The exact quasi-stationary state of a small network."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from . import _chains
 from ._balance import conditioned_law, lifespan, reflected_law, restarted_law
 from ._chains import Chain
 from ._spectral import contacts
+from ._units import Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +26,18 @@ class Exact(Row):
     susceptibility
         (E[n^2] - E[n]^2) / E[n].
     lifespan
-        1 / P(n = 1). Infinite where it exceeds 1e250.
+        1 / (recovery P(n = 1)). Infinite where it exceeds 1e250 recoveries.
     by_degree
         rho_k and theta_k. The exposure is NaN for a class with no susceptible stubs.
+    recovery
+        The recovery rate.
     """
 
     prevalence: float
     susceptibility: float
     lifespan: float
     by_degree: ByDegree = field(repr=False)
+    recovery: float = field(default=1.0, repr=False)
 
 
 class Model:
@@ -133,7 +137,29 @@ def _without_infection(model: Model, method: str) -> Exact:
     return Exact(1 / len(k), 0.0, 1.0, _by_degree(degree, *sums))
 
 
-def exact(g: Any, *, rate: float, method: str = "history", rewiring: float = 0.0) -> Exact:
+def _with_infection(model: Model, method: str) -> Exact:
+    chain, law = _solve(model, method)
+    level = chain.level
+    mean = float(law @ level)
+
+    degree, counts = np.unique(model.degrees, return_counts=True)
+    infected, susceptible, exposed = np.zeros((3, len(degree)))
+    susceptible += counts
+    for c, place in enumerate(np.searchsorted(degree, chain.degree)):
+        infected[place] = law @ chain.infected[:, c]
+        susceptible[place] = law @ (counts[place] - chain.infected[:, c])
+        exposed[place] = law @ chain.exposed[:, c]
+    return Exact(
+        prevalence=mean / len(model.degrees),
+        susceptibility=float(law @ (level - mean) ** 2) / mean,
+        lifespan=lifespan(chain, law),
+        by_degree=_by_degree(degree, infected, susceptible, exposed),
+    )
+
+
+def exact(
+    g: Any, *, rate: float, method: str = "history", rewiring: float = 0.0, recovery: float = 1.0
+) -> Exact:
     """Solve the master equation of a small network for its quasi-stationary state.
 
     Parameters
@@ -153,6 +179,8 @@ def exact(g: Any, *, rate: float, method: str = "history", rewiring: float = 0.0
     rewiring
         The rate at which each edge is switched (rewiring paper, appendix B). The state then
         includes the edges, which limits the network to 5 or 6 nodes.
+    recovery
+        The recovery rate. Every rate and time, given or returned, is in its units.
 
     Returns
     -------
@@ -166,23 +194,7 @@ def exact(g: Any, *, rate: float, method: str = "history", rewiring: float = 0.0
     (0.625, 2.666667)
     """
     _validate.choice("method", method, ("history", "reflecting", "hub"))
-    model = Model(g, rate, rewiring)
-    if model.rate == 0:
-        return _without_infection(model, method)
-    chain, law = _solve(model, method)
-    level = chain.level
-    mean = float(law @ level)
-
-    degree, counts = np.unique(model.degrees, return_counts=True)
-    infected, susceptible, exposed = np.zeros((3, len(degree)))
-    susceptible += counts
-    for c, place in enumerate(np.searchsorted(degree, chain.degree)):
-        infected[place] = law @ chain.infected[:, c]
-        susceptible[place] = law @ (counts[place] - chain.infected[:, c])
-        exposed[place] = law @ chain.exposed[:, c]
-    return Exact(
-        prevalence=mean / len(model.degrees),
-        susceptibility=float(law @ (level - mean) ** 2) / mean,
-        lifespan=lifespan(chain, law),
-        by_degree=_by_degree(degree, infected, susceptible, exposed),
-    )
+    units = Units(recovery)
+    model = Model(g, units.rate("rate", rate), units.rate("rewiring", rewiring))
+    state = _with_infection(model, method) if model.rate else _without_infection(model, method)
+    return replace(state, lifespan=units.time_out(state.lifespan), recovery=units.recovery)

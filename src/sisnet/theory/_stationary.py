@@ -1,20 +1,28 @@
-"""The stationary state of an infinite network."""
+"""The state at which a mean-field theory comes to rest, at one rate or many."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .. import _validate
-from .._results import ByDegree, Floats, Row
-from ..networks import DegreeDistribution
+from .. import _memory, _validate
+from .._results import ByDegree, Floats, Row, Rows
+from ..networks import AnnealedNetwork, DegreeDistribution, Network, as_network
 from ..networks._distribution import as_distribution
-from . import _rna
-from ._threshold import Degrees, classes, rewiring_of
+from . import _ame, _nimfa, _rna
+from ._spectral import contacts
+from ._threshold import ALL_METHODS, Degrees, classes, rewiring_of
+from ._units import Units
+
+METHODS = ("hmf", "qmf", "rna", "ame")
 
 
 @dataclass(frozen=True, eq=False)
 class Stationary(Row):
-    """The state at which a degree-based theory comes to rest.
+    """The state at which a theory comes to rest.
 
     Attributes
     ----------
@@ -22,10 +30,57 @@ class Stationary(Row):
         The fraction of nodes that are infected.
     by_degree
         rho_k and theta_k. Degree 0 has no edges, so its exposure is NaN.
+    node_prevalence
+        For "qmf" on a network with edges, the probability that each node is infected, in the
+        order of its labels. Otherwise None.
+    rate, method, recovery
+        What was solved.
     """
 
     prevalence: float
     by_degree: ByDegree = field(repr=False)
+    _: KW_ONLY
+    node_prevalence: Floats | None = field(default=None, repr=False)
+    rate: float = field(default=math.nan, repr=False)
+    method: str = field(default="rna", repr=False)
+    recovery: float = field(default=1.0, repr=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StationaryCurve(Rows):
+    """What `stationary` returns for a list of rates, in their order.
+
+    Attributes
+    ----------
+    rates, prevalence
+        The infection rates, and the fraction of nodes that are infected at each.
+    states
+        The `Stationary` state at each rate, with its ``by_degree``.
+    method, recovery
+        What was solved.
+
+    Examples
+    --------
+    >>> curve = stationary([(0, 1), (1, 2), (2, 0)], rate=[0.25, 1, 2], method="qmf")
+    >>> curve.prevalence.round(6).tolist(), curve.node_prevalence.shape
+    ([0.0, 0.5, 0.75], (3, 3))
+    """
+
+    rates: Floats
+    prevalence: Floats
+    states: tuple[Stationary, ...]
+    method: str
+    recovery: float
+
+    @property
+    def node_prevalence(self) -> Floats | None:
+        """That of the states, as a new array with a row for each rate. None if they have none."""
+        rows = [x.node_prevalence for x in self.states if x.node_prevalence is not None]
+        return np.array(rows) if rows else None
+
+    def __repr__(self) -> str:
+        span = f"{len(self.rates)} rates from {self.rates.min():g} to {self.rates.max():g}"
+        return f"StationaryCurve({self.method!r}, {span})"
 
 
 def with_isolated(p: DegreeDistribution, values: Floats, fill: float) -> Floats:
@@ -33,43 +88,128 @@ def with_isolated(p: DegreeDistribution, values: Floats, fill: float) -> Floats:
     return values if p.k_min else np.insert(values, 0, fill, axis=-1)
 
 
-def state_of(p: DegreeDistribution, rho: Floats, theta: Floats) -> Stationary:
+def state_of(p: DegreeDistribution, rho: Floats, theta: Floats, **solved: Any) -> Stationary:
     """The result for rho_k and theta_k of the degrees above 0."""
     rho, theta = with_isolated(p, rho, 0.0), with_isolated(p, theta, np.nan)
-    return Stationary(float(p.weights @ rho), ByDegree(p.degrees, rho, theta))
+    return Stationary(float(p.weights @ rho), ByDegree(p.degrees, rho, theta), **solved)
 
 
-def stationary(x: Degrees, *, rate: float, rewiring: float = 0.0) -> Stationary:
-    """Return the stationary state of the rewired network approach.
+def _by_class(
+    k: Floats, weights: Floats, method: str, rate: float, rewiring: float
+) -> tuple[Floats, Floats]:
+    """rho_k and theta_k."""
+    if method == "ame":
+        return _ame.by_class(k, *_ame.stationary(k, weights, rate, rewiring))
+    theta = _rna.exposure(k, weights, rate, rewiring if method == "rna" else math.inf)
+    odds = rate * k * theta
+    return odds / (1 + odds), theta
 
-    It solves Eqs. (2), (3), (5), (6) and (7) of St-Onge et al., Phys. Rev. E 97, 022305 (2018).
-    Up to `threshold` the state is zero. Above it the relative error is about 1e-9, or
-    1e-13 * rate / (rate - threshold) if that is more. A solver that fails raises a RuntimeError.
+
+def _by_node(g: Network, rates: list[float], units: Units) -> dict[float, Stationary]:
+    """The "qmf" state at each of the caller's `rates`, which fall."""
+    _memory.require(8 * g.n_nodes * len(rates), f"keeping every node at {len(rates):,} rates")
+    degree, which, counts = np.unique(g.degrees, return_inverse=True, return_counts=True)
+    scaled, states = [units.rate("rate", rate) for rate in rates], {}
+    for rate, own, around in zip(rates, scaled, _nimfa.pressures(contacts(g), scaled), strict=True):
+        healthy = 1 / (1 + own * around)
+        rho = own * around * healthy
+        with np.errstate(invalid="ignore"):
+            theta = np.bincount(which, healthy * around) / (degree * np.bincount(which, healthy))
+        states[rate] = Stationary(
+            float(rho.mean()),
+            ByDegree(degree.astype(np.int64), np.bincount(which, rho) / counts, theta),
+            node_prevalence=rho,
+            rate=rate,
+            method="qmf",
+            recovery=units.recovery,
+        )
+    return states
+
+
+@overload
+def stationary(
+    x: Degrees, *, rate: float, method: str = ..., rewiring: float = ..., recovery: float = ...
+) -> Stationary: ...
+
+
+@overload
+def stationary(
+    x: Degrees,
+    *,
+    rate: Sequence[float] | NDArray[Any],
+    method: str = ...,
+    rewiring: float = ...,
+    recovery: float = ...,
+) -> StationaryCurve: ...
+
+
+def stationary(
+    x: Degrees, *, rate: Any, method: str = "rna", rewiring: float = 0.0, recovery: float = 1.0
+) -> Stationary | StationaryCurve:
+    """Return the state at which a theory comes to rest, at one infection rate or many.
+
+    Up to the method's `threshold` the state is zero. Above it the relative error is about 1e-9, or
+    1e-13 * rate / (rate - threshold) if that is more. For one node under "qmf", that is relative
+    to the most infected node of its component. A solver that fails raises a RuntimeError.
 
     Parameters
     ----------
     x
-        A degree distribution, or a network for its degrees.
+        A degree distribution or a network. Only "qmf" uses more than the degrees. An annealed
+        network has no lasting edges, so every method gives it the state of "hmf".
     rate
-        The infection rate per edge.
+        The infection rate per edge, or a list of them.
+    method
+        Equations are those of St-Onge et al., Phys. Rev. E 97, 022305 (2018).
+
+        - "hmf", heterogeneous mean field.
+        - "qmf", quenched mean field or NIMFA, node by node. It needs the edges. Each component
+          is infected above its own threshold. A million nodes take seconds.
+        - "rna", the rewired network approach: Eqs. (2), (3), (5), (6) and (7).
+        - "ame", the approximate master equations (A1), for degrees up to 1000.
     rewiring
-        The rate at which each edge is switched. At ``math.inf``, and for an annealed network,
-        this is heterogeneous mean-field theory.
+        The rate at which each edge is switched, for "rna" and "ame". At ``math.inf`` both are
+        heterogeneous mean field.
+    recovery
+        The recovery rate, in the same units as the other rates.
 
     Returns
     -------
-    Stationary
-        `prevalence`, and `by_degree` with rho_k and theta_k.
+    Stationary or StationaryCurve
+        `prevalence`, and for "qmf" `node_prevalence`. For a list of rates they have a row for each.
 
     Examples
     --------
     >>> regular = DegreeDistribution(degrees=[6], weights=[1])
-    >>> [round(stationary(regular, rate=rate).prevalence, 4) for rate in (0.1, 0.25, 1)]
+    >>> stationary(regular, rate=[0.1, 0.25, 1]).prevalence.round(4).tolist()
     [0.0, 0.2308, 0.8276]
+    >>> path = stationary([(0, 1), (1, 2)], rate=1, recovery=1 / 2, method="qmf")
+    >>> path.node_prevalence.round(4).tolist()
+    [0.5833, 0.7, 0.5833]
     """
-    rate, rewiring = _validate.number("rate", rate), rewiring_of(x, rewiring)
-    p = as_distribution(x)
-    k, weights = classes(p)
-    theta = _rna.exposure(k, weights, rate, rewiring)
-    odds = rate * k * theta
-    return state_of(p, odds / (1 + odds), theta)
+    if isinstance(method, str) and method in ALL_METHODS and method not in METHODS:
+        options = ", ".join(map(repr, METHODS))
+        raise ValueError(f"{method} gives only a threshold: for a state, choose from {options}")
+    _validate.choice("method", method, METHODS)
+    units, many = Units(recovery), np.iterable(rate) and not isinstance(rate, str)
+    rates = _validate.numbers("rate", rate).tolist() if many else [_validate.number("rate", rate)]
+    rewiring, falling = rewiring_of(x, rewiring, units, method), sorted(set(rates), reverse=True)
+    if method == "qmf" and isinstance(x, DegreeDistribution):
+        raise ValueError(
+            "the qmf state needs the edges of a network, and degrees alone have none: "
+            "draw one with configuration_model, or use method='hmf'"
+        )
+    if method == "qmf" and not isinstance(x, AnnealedNetwork):
+        states = _by_node(as_network(x), falling, units)
+    else:
+        p, states = as_distribution(x), {}
+        for each in falling:
+            rho, theta = _by_class(*classes(p), method, units.rate("rate", each), rewiring)
+            states[each] = state_of(
+                p, rho, theta, rate=each, method=method, recovery=units.recovery
+            )
+    if not many:
+        return states[rates[0]]
+    ordered = tuple(states[each] for each in rates)
+    prevalence = np.array([state.prevalence for state in ordered])
+    return StationaryCurve(np.array(rates), prevalence, ordered, method, units.recovery)

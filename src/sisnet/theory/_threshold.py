@@ -1,4 +1,4 @@
-"""The epidemic threshold in five approximations."""
+"""The epidemic threshold in seven approximations."""
 
 import math
 
@@ -11,10 +11,14 @@ from ..networks import (
     as_network,
 )
 from ..networks._distribution import as_distribution
-from . import _rna, _spectral
+from . import _ame, _paired, _rna, _spectral
+from ._units import Units
 
 Degrees = DegreeDistribution | AnnealedNetwork | NetworkLike
-METHODS = ("hmf", "phmf", "qmf", "pqmf", "rna")
+METHODS = ("hmf", "phmf", "qmf", "pqmf", "rna")  # those of Table II, which are quick at any size
+ALL_METHODS = (*METHODS, "ame", "paired")
+REWIRED = ("rna", "ame")
+_QUICK_AME = 400  # the largest degree at which it takes about two seconds
 
 
 def classes(p: DegreeDistribution) -> tuple[Floats, Floats]:
@@ -23,9 +27,11 @@ def classes(p: DegreeDistribution) -> tuple[Floats, Floats]:
     return p.degrees[linked].astype(float), p.weights[linked]
 
 
-def rewiring_of(x: Degrees, rewiring: float) -> float:
-    """The checked rewiring rate. That of an annealed network is infinite."""
-    rewiring = _validate.number("rewiring", rewiring, infinite=True)
+def rewiring_of(x: Degrees, rewiring: float, units: Units, method: str = "rna") -> float:
+    """The checked rewiring rate, per recovery. That of an annealed network is infinite."""
+    rewiring = units.rate("rewiring", rewiring, infinite=True)
+    if rewiring and method not in REWIRED:
+        raise ValueError(f"{method} ignores rewiring: leave it at 0, or use method='rna' or 'ame'")
     if not isinstance(x, AnnealedNetwork):
         return rewiring
     if 0 < rewiring < math.inf:
@@ -43,15 +49,23 @@ def finite(rate: float, method: str) -> float:
     return rate
 
 
-def threshold(x: Degrees, *, method: str = "rna", rewiring: float = 0.0) -> float:
+def quick_methods(x: Degrees) -> tuple[str, ...]:
+    """The methods that take seconds at most. One that does not apply says so at once."""
+    slow = as_distribution(x).k_max > _QUICK_AME
+    return tuple(method for method in ALL_METHODS if not (slow and method == "ame"))
+
+
+def threshold(
+    x: Degrees, *, method: str = "rna", rewiring: float = 0.0, recovery: float = 1.0
+) -> float:
     """Return the infection rate above which a theory predicts a lasting epidemic.
 
     Parameters
     ----------
     x
         A degree distribution or a network. Of a network, only "qmf" and "pqmf" use more than
-        the degrees that occur. An annealed network has no lasting edges, so "rna" and "qmf" give
-        it the "hmf" threshold.
+        the degrees that occur. An annealed network has no lasting edges, so "rna", "ame" and "qmf"
+        give it the "hmf" threshold.
     method
         Equations and tables are those of St-Onge et al., Phys. Rev. E 97, 022305 (2018).
 
@@ -61,8 +75,17 @@ def threshold(x: Degrees, *, method: str = "rna", rewiring: float = 0.0) -> floa
           distribution, that eigenvalue is taken as max(sqrt(k_max), <k^2> / <k>) (Table II).
         - "pqmf", the pair version of Mata and Ferreira (arXiv:1305.5153). It needs the edges.
         - "rna", the rewired network approach: the root of Eq. (21).
+        - "ame", the approximate master equations (A1), which "rna" closes at pairs. The cost
+          grows as k_max^2, and degrees above 1000 are refused.
+        - "paired", for stars that die and must pass the infection on: the root of
+          rate = <k f_k> / <k (k - 1) f_k>, with f_k from `localization.star_lifespan` and its
+          ``hub_only``. Nothing is fitted. It is made for random networks, and like every theory
+          of degrees it cannot see a dense cluster.
     rewiring
-        The rate at which each edge is switched, from 0 to ``math.inf``. Only "rna" takes one.
+        The rate at which each edge is switched, from 0 to ``math.inf``. Only "rna" and "ame" take
+        one.
+    recovery
+        The recovery rate. Every rate and time, given or returned, is in its units.
 
     Raises
     ------
@@ -77,11 +100,15 @@ def threshold(x: Degrees, *, method: str = "rna", rewiring: float = 0.0) -> floa
     [0.2, 0.1818, 0.1667]
     >>> round(threshold([(0, 1), (0, 2), (0, 3), (0, 4)], method="qmf"), 4)
     0.5
+    >>> round(threshold(regular, method="ame", recovery=1 / 7), 4)  # per day, if ill for a week
+    0.0289
     """
-    _validate.choice("method", method, METHODS)
-    if method != "rna" and _validate.number("rewiring", rewiring, infinite=True):
-        raise ValueError(f"{method} ignores rewiring: leave it at 0, or use method='rna'")
-    rewiring = rewiring_of(x, rewiring)
+    _validate.choice("method", method, ALL_METHODS)
+    units = Units(recovery)
+    return units.rate_out(_threshold(x, method, rewiring_of(x, rewiring, units, method)))
+
+
+def _threshold(x: Degrees, method: str, rewiring: float) -> float:
     if method in ("qmf", "pqmf") and not isinstance(x, DegreeDistribution | AnnealedNetwork):
         g = as_network(x)
         return _spectral.qmf(g) if method == "qmf" else _spectral.pqmf(g)
@@ -90,6 +117,12 @@ def threshold(x: Degrees, *, method: str = "rna", rewiring: float = 0.0) -> floa
     k, p = classes(as_distribution(x))
     if method == "rna":
         return finite(_rna.threshold(k, p, rewiring), method)
+    if method == "ame":
+        return finite(_ame.threshold(k, p, rewiring), method)
+    if method == "paired":
+        if isinstance(x, AnnealedNetwork):
+            raise ValueError("paired needs lasting stars, and an annealed network has none")
+        return finite(_paired.threshold(k, p), method)
     stubs = k * p / (k @ p)
     if method == "phmf":
         return finite(1 / float(stubs @ (k - 1)) if k[-1] > 1 else math.inf, method)

@@ -19,6 +19,7 @@ from ..networks._distribution import as_distribution
 from . import _backward
 from ._branching import branching_survival
 from ._threshold import Degrees
+from ._units import Units
 
 __all__ = [
     "Langevin",
@@ -44,6 +45,9 @@ class Langevin:
         N.
     moments
         <k>, <k^2> and <k^3>.
+    recovery
+        The recovery rate. `threshold` and `diffusion` are rates, and are multiplied by it. So
+        `time_scale`, and every other time, is in the caller's units.
 
     Examples
     --------
@@ -54,6 +58,7 @@ class Langevin:
 
     n_nodes: int
     moments: tuple[float, float, float]
+    recovery: float = 1.0
 
     def __repr__(self) -> str:
         return f"Langevin(threshold={self.threshold:.4g}, time_scale={self.time_scale:.4g})"
@@ -61,12 +66,12 @@ class Langevin:
     @property
     def threshold(self) -> float:
         """lambda_c = <k> / <k^2>."""
-        return self.moments[0] / self.moments[1]
+        return Units(self.recovery).rate_out(self.moments[0] / self.moments[1])
 
     @property
     def diffusion(self) -> float:
         """D = <k^3> / <k^2>. Early on S(t) = 1 - exp(-k_0 / (D t)), by Eqs. (18) and (19)."""
-        return self.moments[2] / self.moments[1]
+        return Units(self.recovery).rate_out(self.moments[2] / self.moments[1])
 
     @property
     def stub_scale(self) -> float:
@@ -141,7 +146,7 @@ class Langevin:
         return first * self.time_scale, second * self.time_scale**2
 
 
-def langevin(x: Degrees, *, n: int | None = None) -> Langevin:
+def langevin(x: Degrees, *, n: int | None = None, recovery: float = 1.0) -> Langevin:
     """Return the Langevin theory of a network's critical avalanches.
 
     Parameters
@@ -150,6 +155,8 @@ def langevin(x: Degrees, *, n: int | None = None) -> Langevin:
         A network, of which only the degrees are used, or a degree distribution.
     n
         The number of nodes, with a distribution.
+    recovery
+        The recovery rate. Every rate and time, given or returned, is in its units.
 
     Examples
     --------
@@ -163,7 +170,8 @@ def langevin(x: Degrees, *, n: int | None = None) -> Langevin:
     elif n is None:
         raise ValueError("n, the number of nodes, is needed with a degree distribution")
     p = as_distribution(x)
-    return Langevin(_validate.integer("n", n), (p.moment(1), p.moment(2), p.moment(3)))
+    moments = p.moment(1), p.moment(2), p.moment(3)
+    return Langevin(_validate.integer("n", n), moments, _validate.recovery(recovery))
 
 
 def _distance(value: object) -> float:
@@ -183,7 +191,7 @@ def scaling_function(s: ArrayLike, *, distance: float = 0.0) -> Floats:
     s
         Times, in units of `Langevin.time_scale`.
     distance
-        (rate / threshold - 1) * time_scale, from -6 to 6. Above 0 the curve has a hump.
+        (rate / threshold - 1) * recovery * time_scale, from -6 to 6. Above 0 the curve has a hump.
 
     Examples
     --------
@@ -215,7 +223,8 @@ def decay_rate(*, distance: float = 0.0) -> float:
 def peak_distance() -> float:
     """Return the `distance` at which the quasi-stationary susceptibility peaks.
 
-    The peak lies above the threshold by this fraction of it, divided by `Langevin.time_scale`.
+    The peak lies above the threshold by this fraction of it, divided by `Langevin.time_scale` and
+    by the recovery rate.
 
     Examples
     --------

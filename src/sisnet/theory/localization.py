@@ -4,6 +4,9 @@ Equations are those of Wei and Wang, arXiv:1704.02925. A star with k leaves live
 exp(a rate^2 k), and `gain` is their Pi. A gain is a number, a function of the rate, or None for
 the prediction 1 / (1 - T b), with T = rate / (1 + rate) and b the branching factor. Wherever
 degrees are asked for, a distribution or a network will do.
+
+With `recovery`, the recovery rate, every rate and time is in the caller's units, also the rate
+that a `gain` function is given. The formulas then hold for rate / recovery, so `a` has no unit.
 """
 
 import math
@@ -20,6 +23,7 @@ from ._modes import Mode, leading_mode
 from ._star import star_lifespan
 from ._stationary import Stationary, with_isolated
 from ._threshold import Degrees, classes
+from ._units import Units
 
 __all__ = [
     "Critical",
@@ -39,8 +43,8 @@ Gain = float | Callable[[float], float] | None
 class _Model:
     """The checked arguments, and the sums over degrees. Those are in logarithms: they overflow."""
 
-    def __init__(self, x: Degrees, a: float, gain: Gain = None) -> None:
-        self.p = as_distribution(x)
+    def __init__(self, x: Degrees, a: float, gain: Gain, recovery: float) -> None:
+        self.p, self.units = as_distribution(x), Units(recovery)
         self.k, weights = classes(self.p)
         self.stubs = self.k * weights / (self.k @ weights)
         self.branching = float(self.stubs @ (self.k - 1))
@@ -50,15 +54,15 @@ class _Model:
         if self._gain is None:
             rest = 1 - self.branching * rate / (1 + rate)
             return 1 / rest if rest > 0 else math.inf
-        value = self._gain(rate) if callable(self._gain) else self._gain
+        value = self._gain(self.units.rate_out(rate)) if callable(self._gain) else self._gain
         return _validate.number("gain", value, positive=True)
 
     def log_response(self, rate: float) -> Floats:
         """The logarithm of rho_k / Theta in Eq. (7)."""
         if math.isinf(gain := self.gain(rate)):
             raise ValueError(
-                f"the predicted gain diverges at rate {rate:g}, where T b is not below 1: "
-                "pass a number as gain"
+                f"the predicted gain diverges at rate {self.units.rate_out(rate):g}, "
+                "where T b is not below 1: pass a number as gain"
             )
         return np.log(gain * rate * self.k) + self.a * rate**2 * self.k
 
@@ -90,7 +94,7 @@ def _threshold(model: _Model) -> float:
     return _root(excess, 1 / (model.branching + 1))
 
 
-def threshold(x: Degrees, *, a: float = 0.5, gain: Gain = None) -> float:
+def threshold(x: Degrees, *, a: float = 0.5, gain: Gain = None, recovery: float = 1.0) -> float:
     """Return the rate that meets the critical condition, Eq. (10).
 
     Parameters
@@ -102,6 +106,8 @@ def threshold(x: Degrees, *, a: float = 0.5, gain: Gain = None) -> float:
     gain
         Pi: a number, None for Eq. (30), or a function of the rate. The left side of Eq. (10)
         must then rise with the rate.
+    recovery
+        The recovery rate. Every rate and time, given or returned, is in its units.
 
     Examples
     --------
@@ -110,7 +116,8 @@ def threshold(x: Degrees, *, a: float = 0.5, gain: Gain = None) -> float:
     >>> [round(threshold(p, gain=gain), 4) for gain in (None, 1.0)]
     [0.1337, 0.184]
     """
-    return _threshold(_Model(x, a, gain))
+    model = _Model(x, a, gain, recovery)
+    return model.units.rate_out(_threshold(model))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,6 +134,8 @@ class Critical(Row):
         The bound (13) on Pi: the HMF threshold over `rate`.
     degree, profile
         The degrees, and rho_k / Theta from Eq. (7) for each.
+    recovery
+        The recovery rate.
     """
 
     rate: float
@@ -135,6 +144,7 @@ class Critical(Row):
     gain_bound: float
     degree: Floats
     profile: Floats
+    recovery: float = 1.0
 
     def __repr__(self) -> str:
         return (
@@ -142,7 +152,7 @@ class Critical(Row):
         )
 
 
-def critical(x: Degrees, *, a: float = 0.5, gain: Gain = None) -> Critical:
+def critical(x: Degrees, *, a: float = 0.5, gain: Gain = None, recovery: float = 1.0) -> Critical:
     """Return the threshold, with the profile (7), the crossover degree (11) and the bound (13).
 
     The arguments are those of `threshold`.
@@ -154,7 +164,7 @@ def critical(x: Degrees, *, a: float = 0.5, gain: Gain = None) -> Critical:
     >>> round(state.crossover, 1), round(state.gain_bound, 3)
     (16.0, 1.311)
     """
-    model = _Model(x, a, gain)
+    model = _Model(x, a, gain, recovery)
     rate, k = _threshold(model), model.k
     growth, hmf = model.a * rate**2, 1 / (model.branching + 1)
     if growth * k[-1] > 1e-7:
@@ -162,11 +172,19 @@ def critical(x: Degrees, *, a: float = 0.5, gain: Gain = None) -> Critical:
     else:  # the limit, where that quotient would be all rounding
         crossover = hmf * float(model.stubs @ k**2)
     profile = with_isolated(model.p, np.exp(model.log_response(rate)), 0.0)
-    degree = model.p.degrees.astype(float)
-    return Critical(rate, model.gain(rate), crossover, hmf / rate, degree, profile)
+    degree, units = model.p.degrees.astype(float), model.units
+    return Critical(
+        units.rate_out(rate),
+        model.gain(rate),
+        crossover,
+        hmf / rate,
+        degree,
+        profile,
+        units.recovery,
+    )
 
 
-def threshold_bound(x: Degrees, *, n: float, a: float = 0.5) -> float:
+def threshold_bound(x: Degrees, *, n: float, a: float = 0.5, recovery: float = 1.0) -> float:
     """Return the root of Eq. (14), at which the largest stars reach across `n` nodes.
 
     It shows how the threshold vanishes. Its derivation keeps only orders of magnitude, so it is
@@ -178,14 +196,17 @@ def threshold_bound(x: Degrees, *, n: float, a: float = 0.5) -> float:
     >>> round(threshold_bound(power_law(gamma=3.5, k_min=2, k_max=100), n=10**6), 3)
     0.594
     """
-    model = _Model(x, a)
+    model = _Model(x, a, None, recovery)
     if (n := _validate.number("n", n)) < 2:
         raise ValueError(f"n must be at least 2, but is {n:g}")
     growth, share = model.a * model.k[-1], math.log(model.stubs[-1])
-    return _root(lambda rate: growth * rate**2 + share + math.log(n) * math.log(rate), 1.0)
+    root = _root(lambda rate: growth * rate**2 + share + math.log(n) * math.log(rate), 1.0)
+    return model.units.rate_out(root)
 
 
-def stationary(x: Degrees, *, rate: float, a: float = 0.5, gain: Gain = None) -> Stationary:
+def stationary(
+    x: Degrees, *, rate: float, a: float = 0.5, gain: Gain = None, recovery: float = 1.0
+) -> Stationary:
     """Return the state at which Eq. (6) comes to rest. Up to `threshold` it is zero.
 
     The other arguments are those of `threshold`. The result has no exposure.
@@ -200,10 +221,10 @@ def stationary(x: Degrees, *, rate: float, a: float = 0.5, gain: Gain = None) ->
     from scipy.optimize import brentq
     from scipy.special import expit
 
-    model, rate = _Model(x, a, gain), _validate.number("rate", rate)
+    model = _Model(x, a, gain, recovery)
     rho = np.zeros_like(model.k)
-    if rate:
-        response = model.log_response(rate)
+    if scaled := model.units.rate("rate", rate):
+        response = model.log_response(scaled)
 
         def excess(log_theta: float) -> float:
             """The logarithm of the Theta that this one leads to, over itself. It decreases."""
@@ -212,7 +233,13 @@ def stationary(x: Degrees, *, rate: float, a: float = 0.5, gain: Gain = None) ->
         if excess(lowest := -response.max() - 50) > 0:
             rho = expit(response + (brentq(excess, lowest, 1, xtol=1e-14)))
     rho = with_isolated(model.p, rho, 0.0)
-    return Stationary(float(model.p.weights @ rho), ByDegree(model.p.degrees, rho))
+    return Stationary(
+        float(model.p.weights @ rho),
+        ByDegree(model.p.degrees, rho),
+        rate=float(rate),
+        method="reinfection",
+        recovery=model.units.recovery,
+    )
 
 
 def evolve(
@@ -223,6 +250,7 @@ def evolve(
     initial: float = 1.0,
     a: float = 0.5,
     gain: Gain = None,
+    recovery: float = 1.0,
 ) -> Floats:
     """Return rho_k from Eq. (6), with a row for each of `times` and a column for each degree.
 
@@ -238,16 +266,17 @@ def evolve(
     """
     from scipy.integrate import solve_ivp
 
-    model, rate = _Model(x, a, gain), _validate.number("rate", rate)
-    when, order = np.unique(_validate.numbers("times", times), return_inverse=True)
+    model = _Model(x, a, gain, recovery)
+    rate = model.units.rate("rate", rate)
+    when, order = np.unique(model.units.times(times), return_inverse=True)
     if (initial := _validate.number("initial", initial)) > 1:
         raise ValueError(f"initial must be a fraction, at most 1, but is {initial:g}")
     growth = model.a * rate**2 * model.k
-    recovery = np.exp(-growth)
+    dying = np.exp(-growth)
     contact = np.exp(model.log_response(rate) - growth) if rate else 0 * growth
 
     def change(_: float, rho: Floats) -> Floats:
-        return contact * (1 - rho) * float(model.stubs @ rho) - recovery * rho
+        return contact * (1 - rho) * float(model.stubs @ rho) - dying * rho
 
     rho = np.full((len(when), len(growth)), initial)
     if when[-1]:

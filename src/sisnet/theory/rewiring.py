@@ -1,7 +1,8 @@
 """The rewired network approach, beyond `theory.threshold` and `theory.stationary`.
 
 Equations are those of St-Onge, Young, Laurence, Murphy and Dubé, Phys. Rev. E 97, 022305 (2018).
-Wherever degrees are asked for, a distribution or a network will do.
+Wherever degrees are asked for, a distribution or a network will do. With `recovery`, the recovery
+rate, every rate and time is in the caller's units, `rewiring` included.
 """
 
 import math
@@ -9,7 +10,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import _validate
 from .._results import Floats
 from ..networks import DegreeDistribution
 from ..networks._distribution import as_distribution
@@ -17,7 +17,8 @@ from . import _ame, _rna
 from ._dynamics import Evolution, evolve
 from ._exponents import Exponents, exponents
 from ._stationary import Stationary, state_of, with_isolated
-from ._threshold import Degrees, classes, finite, rewiring_of
+from ._threshold import Degrees, classes, rewiring_of, threshold
+from ._units import Units
 
 __all__ = [
     "Compartments",
@@ -33,7 +34,7 @@ __all__ = [
 ]
 
 
-def self_activating_degree(rate: float, *, rewiring: float = 0.0) -> float:
+def self_activating_degree(rate: float, *, rewiring: float = 0.0, recovery: float = 1.0) -> float:
     """Return the degree above which a node and its neighbours keep each other infected.
 
     This is kappa tilde of Eq. (11). It is infinite at rate 0 and under infinite rewiring.
@@ -43,12 +44,13 @@ def self_activating_degree(rate: float, *, rewiring: float = 0.0) -> float:
     >>> round(self_activating_degree(0.1))
     221
     """
-    rate = _validate.number("rate", rate)
-    inverse = _rna.inverse_kappa(rate, _validate.number("rewiring", rewiring, infinite=True))
+    units = Units(recovery)
+    rate, rewiring = units.rate("rate", rate), units.rate("rewiring", rewiring, infinite=True)
+    inverse = _rna.inverse_kappa(rate, rewiring)
     return 1 / inverse if inverse else math.inf
 
 
-def threshold_bound(x: Degrees, *, rewiring: float = 0.0) -> float:
+def threshold_bound(x: Degrees, *, rewiring: float = 0.0, recovery: float = 1.0) -> float:
     """Return the upper bound (17) on the threshold: the rate at which k_max activates itself.
 
     It is infinite under infinite rewiring, and if no degree is above 1.
@@ -58,10 +60,11 @@ def threshold_bound(x: Degrees, *, rewiring: float = 0.0) -> float:
     >>> threshold_bound(DegreeDistribution(degrees=[2, 5], weights=[9, 1]))
     1.0
     """
-    return _rna.bound(as_distribution(x).k_max, rewiring_of(x, rewiring))
+    units = Units(recovery)
+    return units.rate_out(_rna.bound(as_distribution(x).k_max, rewiring_of(x, rewiring, units)))
 
 
-def best_rewiring(x: Degrees) -> float:
+def best_rewiring(x: Degrees, *, recovery: float = 1.0) -> float:
     """Return the rewiring rate at which the threshold (21) is highest (section IV E).
 
     It is 0 where rewiring only helps the epidemic, as on a regular network. A maximum is flat,
@@ -75,6 +78,7 @@ def best_rewiring(x: Degrees) -> float:
     """
     from scipy.optimize import minimize_scalar
 
+    units = Units(recovery)
     k, p = classes(as_distribution(x))
 
     def loss(u: float) -> float:
@@ -88,7 +92,7 @@ def best_rewiring(x: Degrees) -> float:
     best = int(np.argmin(losses))
     bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
     found = minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 1e-8})
-    return math.expm1(found.x) if found.fun < losses[0] else 0.0
+    return units.rate_out(math.expm1(found.x)) if found.fun < losses[0] else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,25 +110,26 @@ class Compartments(Stationary):
     infected: Floats = field(repr=False)
 
 
-def ame_threshold(x: Degrees, *, rewiring: float = 0.0) -> float:
+def ame_threshold(x: Degrees, *, rewiring: float = 0.0, recovery: float = 1.0) -> float:
     """Return the threshold of the approximate master equations (A1), without the pair closure.
 
-    The cost grows as k_max^2, and degrees above 1000 are refused.
+    This is `theory.threshold` with ``method="ame"``.
 
     Examples
     --------
     >>> round(ame_threshold(DegreeDistribution(degrees=[6], weights=[1])), 4)
     0.2023
     """
-    rewiring = rewiring_of(x, rewiring)
-    return finite(_ame.threshold(*classes(as_distribution(x)), rewiring), "Eq. (A1)")
+    return threshold(x, method="ame", rewiring=rewiring, recovery=recovery)
 
 
-def ame_stationary(x: Degrees, *, rate: float, rewiring: float = 0.0) -> Compartments:
+def ame_stationary(
+    x: Degrees, *, rate: float, rewiring: float = 0.0, recovery: float = 1.0
+) -> Compartments:
     """Return the stationary state of the approximate master equations (A1) and (A2).
 
-    The arguments and accuracy are those of `theory.stationary`, which closes these equations at
-    pairs. The cost grows as k_max^2, and degrees above 1000 are refused.
+    This is `theory.stationary` with ``method="ame"`` at one rate, with the compartments kept. The
+    cost grows as k_max^2, and degrees above 1000 are refused.
 
     Examples
     --------
@@ -132,11 +137,20 @@ def ame_stationary(x: Degrees, *, rate: float, rewiring: float = 0.0) -> Compart
     >>> round(state.prevalence, 4), state.susceptible.shape
     (0.224, (1, 7))
     """
-    rate, rewiring = _validate.number("rate", rate), rewiring_of(x, rewiring)
+    units = Units(recovery)
+    scaled, rewiring = units.rate("rate", rate), rewiring_of(x, rewiring, units)
     p: DegreeDistribution = as_distribution(x)
     k, weights = classes(p)
-    s, i = _ame.stationary(k, weights, rate, rewiring)
-    state = state_of(p, i.sum(axis=0), np.arange(len(s)) @ s / (k * s.sum(axis=0)))
+    s, i = _ame.stationary(k, weights, scaled, rewiring)
+    state = state_of(p, *_ame.by_class(k, s, i))
     s, i = with_isolated(p, s, 0.0).T, with_isolated(p, i, 0.0).T
     s[p.degrees == 0, 0] = 1
-    return Compartments(state.prevalence, state.by_degree, s, i)
+    return Compartments(
+        state.prevalence,
+        state.by_degree,
+        s,
+        i,
+        rate=float(rate),
+        method="ame",
+        recovery=units.recovery,
+    )
