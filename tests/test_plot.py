@@ -1,6 +1,11 @@
+import copy
+import dataclasses
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from pytest import approx
 
 import sisnet as sn
 from sisnet import _book, plot
@@ -68,3 +73,132 @@ def test_the_wrong_result_is_named(ax):
         plot.prevalence(state, ax=ax)
     with pytest.raises(ValueError, match="exposure=True"):
         plot.by_degree(state, quantity="exposure", ax=ax)
+
+
+def legend(ax):
+    ax.figure.draw_without_rendering()
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def spans(ax):
+    return np.array([(x.get_x(), x.get_x() + x.get_width()) for x in ax.patches])
+
+
+@pytest.fixture(scope="module")
+def regular():
+    return sn.random_regular(n=100, degree=4, seed=1)
+
+
+@pytest.fixture(scope="module")
+def curve(regular):
+    return sn.sweep(regular, rates=[0.2, 0.6, 1], t_max=2000, seed=1)
+
+
+@pytest.fixture(scope="module")
+def found(regular):
+    return sn.find_threshold(regular, rtol=0.05, seed=1)
+
+
+def altered(result, **fields):
+    result = copy.copy(result)
+    vars(result).update(fields)
+    return result
+
+
+def test_a_theory_is_solved_by_name_from_its_threshold_on(ax, regular, curve):
+    plot.prevalence(curve, theory="qmf", network=regular, ax=ax)
+    x, y = ax.lines[1].get_data()
+    assert y == approx(1 - 0.25 / x) and (x[0], x[-1]) == approx((0.25, 1), rel=0.01)
+    assert legend(ax) == ["QMF", "simulation"]
+    assert y[0] < curve.prevalence.min() / 3 < ax.get_ylim()[0]
+
+
+def test_a_name_is_solved_with_the_rewiring_of_the_runs(ax, regular):
+    rewired = sn.sweep(regular, rates=[0.6, 1], rewiring=2, t_max=500, seed=1)
+    plot.prevalence(rewired, theory=("rna", "hmf"), network=regular, ax=ax)
+    exact = sn.theory.stationary(regular, rate=1, rewiring=2).prevalence
+    assert [line.get_ydata()[-1] for line in ax.lines[1:]] == approx([exact, 0.75])
+    assert legend(ax)[:2] == ["RNA, rewiring 2", "HMF"]
+
+
+def test_solved_theories_are_drawn_in_order_and_told_apart(ax, regular, curve):
+    solved = [sn.theory.stationary(regular, rate=x, method="hmf") for x in ([2, 0, 0.5], [0.1])]
+    plot.prevalence(curve, theory=solved, ax=ax)
+    assert ax.lines[1].get_xydata() == approx(np.array([[0.5, 0.5], [2, 0.875]]))
+    assert len({line.get_color() for line in ax.lines}) == 3 and ax.get_xlim()[1] > 2
+    assert legend(ax)[:2] == ["HMF", "HMF: 0 at these rates"]
+
+
+@pytest.mark.parametrize(
+    ("theory", "message"),
+    [
+        ("qmf", "pass network="),
+        ("pqmf", "unknown theory"),
+        ({"qmf": 0.25}, "not dict"),
+        (np.array([0.1, 0.2]), "not float"),
+        (sn.theory.stationary(STAR, rate=1), "at one rate"),
+    ],
+)
+def test_any_other_theory_is_refused_before_anything_is_drawn(ax, curve, theory, message):
+    with pytest.raises(ValueError, match=message):
+        plot.prevalence(curve, theory=theory, ax=ax)
+    assert not ax.has_data()
+
+
+def test_the_band_holds_the_central_runs(ax):
+    runs = sn.trajectories(STAR, rate=1, initial=1.0, times=[0, 2], count=101, seed=1)
+    plot.trajectories(runs, band=0.6, ax=ax)
+    assert ax.lines[0].get_ydata() == approx(runs.runs.mean(axis=0))
+    x, y = ax.collections[0].get_paths()[0].vertices.T
+    assert np.unique(y[x == 2]) == approx(np.sort(runs.runs[:, 1])[[20, 80]])
+    with pytest.raises(ValueError, match="from 0 to 1"):
+        plot.trajectories(runs, band=90, ax=ax)
+
+
+def test_a_threshold_is_marked_to_one_standard_error(ax, found):
+    plot.threshold(found, theory={"ame": 0.3, "paired": None}, ax=ax)
+    edges = found.rate + np.array([-1, 1]) * found.rate_error
+    assert spans(ax)[0] == approx(edges, abs=0.1 * found.rate_error)
+    assert legend(ax)[-2:] == ["AME", "simulation"]
+    with pytest.raises(ValueError, match="map methods to their thresholds"):
+        plot.threshold(found, theory=["qmf"], ax=ax)
+
+
+def test_other_criteria_are_drawn_from_the_profile(ax, found):
+    rates, value = np.array([0.3, 0.4]), np.array([1.9, 1.4])
+    profile = SimpleNamespace(rates=rates, value=value, value_error=value / 99, level=1.6)
+    empty = dataclasses.replace(found.curve, rates=np.empty(0), runs=())
+    found = altered(found, criterion="crossing", profile=profile, curve=empty, recovery=0.5)
+    plot.threshold(found, ax=ax)
+    assert [list(line.get_ydata()) for line in ax.lines] == [[1.9, 1.4], [1.6, 1.6]]
+    assert ax.get_ylabel() == "moment ratio" and "recovery rate 0.5" in ax.get_xlabel()
+    with pytest.raises(ValueError, match=r"plot\.threshold"):
+        plot.susceptibility(found, ax=ax)
+
+
+def test_a_peak_that_was_not_resolved_looks_different(ax, found):
+    peaks = SimpleNamespace(
+        rate=[0.1, 0.2, found.rate], rate_error=[np.inf, 0.01, 0.01], resolved=[False, True, True]
+    )
+    plot.threshold(altered(found, transitions=peaks), ax=ax)
+    assert legend(ax)[1:3] == ["unresolved peak", "another peak"]
+    assert [x.get_hatch() for x in ax.patches] == [None, "//", None]
+    assert np.sqrt(spans(ax).prod(axis=1)) == approx([found.rate, 0.1, 0.2])
+
+
+def test_scaling_leaves_out_a_theory_with_no_threshold(ax):
+    rates = np.array([0.1, 0.2])
+    result = SimpleNamespace(
+        sizes=np.array([1600, 100]),
+        rates=rates,
+        rates_error=rates / 20,
+        theory={"qmf": rates / 2, "rna": rates * np.nan},
+        theory_error={"qmf": rates / 50, "rna": rates * np.nan},
+        exponent=-0.25,
+        exponent_error=0.025,
+        recovery=1.0,
+    )
+    plot.scaling(result, ax=ax)
+    assert ax.lines[0].get_xydata().tolist() == [[100, 0.1], [1600, 0.05]]
+    assert legend(ax) == ["QMF", "simulation, exponent -0.250 ± 0.025"]
+    assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")

@@ -1,4 +1,4 @@
-"""How results look, in the book and in `sisnet.plot` alike. The colours are Okabe and Ito's."""
+"""How results look, in the book and in `sisnet.plot` alike. Most colours are Okabe and Ito's."""
 
 from typing import Any
 
@@ -9,6 +9,8 @@ COLORS = {
     "qmf": "#D55E00",
     "pqmf": "#E69F00",
     "rna": "#009E73",
+    "ame": "#332288",
+    "paired": "#CC79A7",
     "reinfection": "#CC79A7",
     "langevin": "#882255",
     "exact": "#555555",
@@ -16,7 +18,9 @@ COLORS = {
     "infected": "#D55E00",
     "susceptible": "#C6DBEF",
 }
+# Pages loop over NAMES, the theories of the book's comparisons.
 NAMES = {"hmf": "HMF", "phmf": "PHMF", "qmf": "QMF", "pqmf": "pair QMF", "rna": "RNA"}
+ALL_NAMES = NAMES | {"ame": "AME", "paired": "paired"}
 
 # For series that are not theories: sizes, exponents, methods. From Paul Tol's muted scheme.
 SPARE = ("#332288", "#CC6677", "#44AA99", "#999933", "#AA4499", "#88CCEE", "#117733")

@@ -33,7 +33,7 @@ class Stationary(Row):
     node_prevalence
         For "qmf" on a network with edges, the probability that each node is infected, in the
         order of its labels. Otherwise None.
-    rate, method, recovery
+    rate, method, rewiring, recovery
         What was solved.
     """
 
@@ -43,6 +43,7 @@ class Stationary(Row):
     node_prevalence: Floats | None = field(default=None, repr=False)
     rate: float = field(default=math.nan, repr=False)
     method: str = field(default="rna", repr=False)
+    rewiring: float = field(default=0.0, repr=False)
     recovery: float = field(default=1.0, repr=False)
 
 
@@ -56,7 +57,7 @@ class StationaryCurve(Rows):
         The infection rates, and the fraction of nodes that are infected at each.
     states
         The `Stationary` state at each rate, with its ``by_degree``.
-    method, recovery
+    method, rewiring, recovery
         What was solved.
 
     Examples
@@ -70,6 +71,7 @@ class StationaryCurve(Rows):
     prevalence: Floats
     states: tuple[Stationary, ...]
     method: str
+    rewiring: float
     recovery: float
 
     @property
@@ -193,7 +195,8 @@ def stationary(
     _validate.choice("method", method, METHODS)
     units, many = Units(recovery), np.iterable(rate) and not isinstance(rate, str)
     rates = _validate.numbers("rate", rate).tolist() if many else [_validate.number("rate", rate)]
-    rewiring, falling = rewiring_of(x, rewiring, units, method), sorted(set(rates), reverse=True)
+    switching, falling = rewiring_of(x, rewiring, units, method), sorted(set(rates), reverse=True)
+    solved: dict[str, Any] = dict(method=method, rewiring=float(rewiring), recovery=units.recovery)
     if method == "qmf" and isinstance(x, DegreeDistribution):
         raise ValueError(
             "the qmf state needs the edges of a network, and degrees alone have none: "
@@ -204,12 +207,10 @@ def stationary(
     else:
         p, states = as_distribution(x), {}
         for each in falling:
-            rho, theta = _by_class(*classes(p), method, units.rate("rate", each), rewiring)
-            states[each] = state_of(
-                p, rho, theta, rate=each, method=method, recovery=units.recovery
-            )
+            rho, theta = _by_class(*classes(p), method, units.rate("rate", each), switching)
+            states[each] = state_of(p, rho, theta, rate=each, **solved)
     if not many:
         return states[rates[0]]
     ordered = tuple(states[each] for each in rates)
     prevalence = np.array([state.prevalence for state in ordered])
-    return StationaryCurve(np.array(rates), prevalence, ordered, method, units.recovery)
+    return StationaryCurve(np.array(rates), prevalence, ordered, **solved)

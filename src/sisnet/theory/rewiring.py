@@ -138,10 +138,10 @@ def ame_stationary(
     (0.224, (1, 7))
     """
     units = Units(recovery)
-    scaled, rewiring = units.rate("rate", rate), rewiring_of(x, rewiring, units)
+    scaled, switching = units.rate("rate", rate), rewiring_of(x, rewiring, units)
     p: DegreeDistribution = as_distribution(x)
     k, weights = classes(p)
-    s, i = _ame.stationary(k, weights, scaled, rewiring)
+    s, i = _ame.stationary(k, weights, scaled, switching)
     state = state_of(p, *_ame.by_class(k, s, i))
     s, i = with_isolated(p, s, 0.0).T, with_isolated(p, i, 0.0).T
     s[p.degrees == 0, 0] = 1
@@ -152,5 +152,6 @@ def ame_stationary(
         i,
         rate=float(rate),
         method="ame",
+        rewiring=float(rewiring),
         recovery=units.recovery,
     )
