@@ -101,8 +101,8 @@ def rate_band(ax: "Axes", rate: float, error: float, **style: Any) -> None:
     # The search measures a relative error, and this band cannot reach below zero. Where the error
     # is unbounded, neither may it stretch the axis without end.
     band = rate * np.exp(np.array([-1, 1]) * np.fmin(error / rate, 1))
-    style = {"color": COLORS["guide"], "alpha": 0.5, "linewidth": 1} | style
-    ax.axvspan(*band, **style)
+    look: dict[str, Any] = {"color": COLORS["guide"], "alpha": 0.5, "linewidth": 1}
+    ax.axvspan(*band, **look | style)
 
 
 def rate_label(name: str, symbol: str, recovery: float) -> str:
