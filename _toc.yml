@@ -56,6 +56,7 @@ parts:
     chapters:
       - file: notation
       - file: reading
+      - file: files
       - file: performance
       - file: api
       - file: bibliography

@@ -34,6 +34,11 @@ def equal(a: Any, b: Any) -> bool:
 class Value:
     """A frozen dataclass that equals another of its type whose fields are all `equal`."""
 
+    def __init_subclass__(cls) -> None:
+        # `dataclass` would otherwise add its own, which fail on arrays and on NaN.
+        for name in {"__eq__", "__hash__"} - vars(cls).keys():
+            setattr(cls, name, getattr(cls, name))
+
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented

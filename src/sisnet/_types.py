@@ -6,16 +6,17 @@ import inspect
 import pkgutil
 import typing
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from . import _memory
-from ._results import Row, equal
+from ._results import Value, equal
 from .networks._arrays import ReadOnly
 from .networks._labels import number
-from .networks._network import Dropped, Network
+from .networks._network import Network
 
 _LAYERS = ("networks", "theory", "simulation", "analysis")
 _BYTES_PER_STUB = 48  # while a network is checked
@@ -42,19 +43,29 @@ def _exported() -> Iterator[Any]:
             yield from (getattr(module, name) for name in module.__all__)
 
 
+def _annotations(item: Any) -> list[Any]:
+    """The types of a class's fields, or the type that a function returns."""
+    with suppress(NameError):  # a name that only the type checker imports
+        hints = typing.get_type_hints(item)
+        return list(hints.values()) if isinstance(item, type) else [hints.get("return")]
+    return []
+
+
 @cache
 def allowed() -> dict[str, type]:
-    """By name: the dataclasses that the layers export, every `Row`, and the types of their fields.
+    """By name: the dataclasses that the layers export or return, every `Value`, and their parts.
 
     The list comes from the library alone. Nothing that a file names is ever imported.
     """
-    waiting, found = [*_exported(), Row], set()
+    waiting, found = [*_exported(), Value], set()
     while waiting:
         kind = waiting.pop()
         waiting += typing.get_args(kind)
-        if isinstance(kind, type) and kind.__module__.startswith("sisnet.") and kind not in found:
+        if inspect.isfunction(kind):
+            waiting += _annotations(kind)
+        elif isinstance(kind, type) and kind.__module__.startswith("sisnet.") and kind not in found:
             found.add(kind)
-            waiting += [*kind.__subclasses__(), *typing.get_type_hints(kind).values()]
+            waiting += [*kind.__subclasses__(), *_annotations(kind)]
     return {name_of(x.__module__, x.__qualname__): x for x in found if dataclasses.is_dataclass(x)}
 
 
@@ -84,16 +95,14 @@ def build(name: str, values: dict[str, Any]) -> Any:
 
 def _check(found: Any) -> None:
     """Kernels trust a network, so it must be just what its constructor makes of its fields."""
-    kind, values = type(found), dict(vars(found))
+    kind, values = type(found), vars(found)
     if isinstance(found, Network):
         _memory.require(_BYTES_PER_STUB * np.size(found.indices), "checking this network")
-    arguments = inspect.signature(kind).parameters
-    made = kind(**{name: value for name, value in values.items() if name in arguments})
+    given = {name: values[name] for name in inspect.signature(kind).parameters if name in values}
+    made = kind(**given)
     if isinstance(found, Network):
-        _check_labels(values.pop("_labels"), made.n_nodes)
-        if not isinstance(values.pop("dropped"), Dropped):
-            raise ValueError("a network's `dropped` is of another type")
-    for name, value in values.items():
+        _check_labels(found._labels, made.n_nodes)
+    for name, value in given.items():
         if not _agree(value, getattr(made, name)):
             raise ValueError(f"no {kind.__name__} has such {name}")
 

@@ -1,6 +1,5 @@
 import dataclasses
 import errno
-import json
 import os
 import pickle
 import shutil
@@ -12,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sisnet import random_regular, simulation, sweep
+from sisnet import _files, load, random_regular, simulation, sweep
 from sisnet._results import ByDegree
 from sisnet.analysis import _cache
 from sisnet.analysis._runner import Runner
@@ -102,8 +101,9 @@ def test_whatever_changes_the_result_changes_the_key(tmp_path, monkeypatch):
     for case in cases * 2:
         run(tmp_path, **case)
     assert len(calls) == len(cases)
-    monkeypatch.setattr(_cache, "KERNEL_VERSION", "another")
-    run(tmp_path)
+    monkeypatch.setattr(_cache, "KERNEL_VERSION", _cache.KERNEL_VERSION + 1)
+    with pytest.warns(UserWarning, match="earlier version"):
+        run(tmp_path)
     assert len(calls) == len(cases) + 1
 
 
@@ -171,7 +171,7 @@ def test_any_damage_is_recomputed_with_a_warning(tmp_path):
     good = entry.read_bytes()
     run(tmp_path, rate=0.2)
     (misplaced,) = (path.read_bytes() for path in tmp_path.iterdir() if path != entry)
-    flipped = [good[:i] + bytes([good[i] ^ 1]) + good[i + 1 :] for i in range(len(good))]
+    flipped = [good[:i] + bytes([good[i] ^ 0x40]) + good[i + 1 :] for i in range(len(good))]
     truncated = [good[:i] for i in range(0, len(good), 7)]
     for damaged in [*flipped, *truncated, good + b"\0", misplaced, pickle.dumps(expected)]:
         entry.write_bytes(damaged)
@@ -180,46 +180,36 @@ def test_any_damage_is_recomputed_with_a_warning(tmp_path):
         assert entry.read_bytes() == good
 
 
-def test_an_entry_of_the_first_format_opens(tmp_path):
-    """Written by sweep(RING, rates=[1.0], seed=1, cache=...). It names classes and their fields."""
-    folder = shutil.copytree(Path(__file__).with_name("cache-format-1"), tmp_path / "cache")
-    (entry,) = folder.iterdir()
-    found = _cache.Cache(folder, None).load(entry.stem)
+@pytest.mark.filterwarnings("error")
+def test_a_released_entry_opens_and_is_said_once_not_to_be_reused(tmp_path):
+    """Written by sweep(RING, rates=[1.0], seed=1, cache=...) in version 0.1.0."""
+    (released,) = Path(__file__).with_name("cache-format-1").glob("*.result")
+    entry = Path(shutil.copy(released, tmp_path))
+    with pytest.warns(UserWarning, match=r"earlier version of sisnet \(1 in all\)") as said:
+        run(tmp_path, rate=1)
+        run(tmp_path, rate=2)
+    assert len(said) == 1 and entry.read_bytes() == released.read_bytes()
+    found = load(entry)
     assert isinstance(found, simulation.QuasiStationary)
     assert (found.prevalence, found.by_degree.degree.tolist()) == (0.588469477520652, [2])
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_files_and_later_kernels_are_not_called_earlier(tmp_path):
+    for name in "notes.txt", "my.result", f"k999-{'0' * 64}.result":
+        (tmp_path / name).touch()
+    expected = run(tmp_path)
+    (entry,) = tmp_path.glob(f"k{_cache.KERNEL_VERSION}-*")
+    assert load(entry) == expected
 
 
 def test_an_entry_of_a_later_format_is_left_alone(tmp_path):
     expected = run(tmp_path)
     (entry,) = tmp_path.iterdir()
-    entry.write_bytes(b"sisnet-cache 2\nanything")
+    entry.write_bytes(b'{"sisnet-format": 3, anything')
     with pytest.warns(UserWarning, match="later version"):
         assert_identical(run(tmp_path), expected)
-    assert entry.read_bytes() == b"sisnet-cache 2\nanything"
-
-
-@pytest.mark.parametrize(
-    "tree",
-    [
-        {
-            "dataclass": [
-                "pstats",
-                "StatsProfile",
-                {"dict": [["total_tt", 0], ["func_profiles", 0]]},
-            ]
-        },
-        {"dataclass": ["sisnet._progress", "Progress", {"dict": []}]},
-        {"dataclass": ["sisnet._results", "ByDegree", {"dict": [["degree", 1]]}]},
-        {"array": ["|O", [0], 0, True]},
-    ],
-)
-def test_reading_builds_only_the_packages_own_results(tmp_path, tree):
-    expected = run(tmp_path)
-    (entry,) = tmp_path.iterdir()
-    body = json.dumps(tree).encode() + b"\n"
-    entry.write_bytes(b"sisnet-cache 1 " + _cache._checksum(entry.stem, body) + b"\n" + body)
-    with pytest.warns(UserWarning, match="not a result of sisnet|other fields|unknown kind"):
-        assert_identical(run(tmp_path), expected)
+    assert entry.read_bytes() == b'{"sisnet-format": 3, anything'
 
 
 def test_what_cannot_be_named_is_refused_before_it_runs(tmp_path):
@@ -249,14 +239,13 @@ def test_a_read_only_folder_is_refused_at_once(tmp_path):
 
 
 def test_a_full_disk_costs_no_result_and_leaves_no_half_entry(tmp_path, monkeypatch):
-    def fill(path, content):
-        with path.open("wb") as file:
-            file.write(content[:20])
+    def fill():
+        yield b"the first part"
         assert not list(tmp_path.glob("*.result"))
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with Runner(None, cache=tmp_path) as runner:
-        monkeypatch.setattr(Path, "write_bytes", fill)
+        monkeypatch.setattr(_files, "pack", lambda *_, **__: fill())
         with pytest.warns(UserWarning, match="No space left"):
             assert_identical(runner.map(measure, [{}]), [measure(None)])
     assert not list(tmp_path.iterdir())

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sisnet
-from sisnet._book import experiment, scales, stored
+from sisnet._book import experiment, scales
 from sisnet._book.project import BookError
 from sisnet.analysis._runner import Runner
 
@@ -36,8 +36,8 @@ def test_a_stored_result_says_how_to_make_it_and_repeats_byte_for_byte(root, mon
     made.store()
     first = made.path.read_bytes()
     record = json.loads(first)
-    assert record["parameters"] == {"n": 100, "seed": 1}
-    assert (record["sisnet"], record["command"]) == (sisnet.__version__, made.command)
+    assert record["value"]["parameters"] == {"n": 100, "seed": 1}
+    assert (record["sisnet"], record["value"]["command"]) == (sisnet.__version__, made.command)
     entries = [path for path in (root / "_build" / "cache").rglob("*") if path.is_file()]
     assert len(entries) >= 3
     entries[0].unlink()  # as if interrupted
@@ -65,7 +65,7 @@ def test_a_stored_result_of_another_size_is_an_error(root):
         sized(full=200).run("quick")
 
 
-@pytest.mark.parametrize("text", ["", "{", "[]", '{"format": 99, "parameters": {}, "data": {}}'])
+@pytest.mark.parametrize("text", ["", "{", "[]", '{"sisnet-format": 99}'])
 def test_an_unreadable_result_is_an_error(root, text):
     sized().store()
     sized().path.write_text(text)
@@ -104,10 +104,12 @@ def test_bad_tables_and_scales_are_refused(root):
         scales.find("foundations.grow")
 
 
-def test_results_survive_as_strict_json():
+def test_results_survive_as_strict_json(root):
     data = {"grid": np.eye(2), "ragged": [[1], [2, 3]], "odd": [math.inf, math.nan], "x": 1 / 3}
-    text = stored.dumps(stored.encode(data))
-    back = stored.decode(json.loads(text, parse_constant=pytest.fail))
+    made = experiment("", cost=len)(lambda seed=1: data)
+    made.store()
+    json.loads(made.path.read_text(), parse_constant=pytest.fail)
+    back = made.load()
     assert back["grid"].shape == (2, 2)
     assert [row.tolist() for row in back["ragged"]] == [[1], [2, 3]]
     np.testing.assert_equal(back["odd"], data["odd"])
@@ -121,3 +123,13 @@ def test_the_books_stored_results_match_their_tables():
         path for path in files if path.name != "benchmark.json"
     }
     assert sum(path.stat().st_size for path in files) < 5e6
+
+
+def test_the_books_stored_results_are_written_again_byte_for_byte(tmp_path, monkeypatch):
+    kept = [(x, x.load(), x.path.read_text("utf-8")) for x in scales.find() if x.path.exists()]
+    monkeypatch.setattr(scales.project, "ROOT", tmp_path)
+    for made, run, text in kept:
+        monkeypatch.setattr(scales.Experiment, "_call", lambda *_, run=run: run.data)
+        monkeypatch.setattr(sisnet, "__version__", json.loads(text)["sisnet"])
+        made.store()
+        assert made.path.read_text("utf-8") == text

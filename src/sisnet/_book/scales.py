@@ -2,7 +2,7 @@
 
 import importlib
 import inspect
-import json
+import math
 import os
 import pkgutil
 import time
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import __version__, _validate
+from .. import _files, _validate
 from . import experiments, output, project, stored
 
 SCALES = ("quick", "full", "paper")
@@ -143,26 +143,26 @@ class Experiment:
 
     def store(self) -> None:
         """Run at the full scale and write the result. An interrupted run resumes."""
-        record = {
-            "format": stored.FORMAT,
-            "command": self.command,
-            "sisnet": __version__,
-            "parameters": self._signature(),
-            "data": self._execute("full"),
-        }
-        project.write(self.path, stored.dumps(record) + "\n")
+        self._write(self._execute("full"))
+
+    def _write(self, data: dict[str, Any]) -> None:
+        record = {"command": self.command, "parameters": self._signature(), "data": data}
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        _files.replace(self.path, _files.pack(record, inline=math.inf))  # all text, for git
 
     def load(self) -> Run | None:
         """The stored result, or None. One that the table no longer describes is an error."""
         if not self.path.exists():
             return None
         try:
-            record = json.loads(self.path.read_text(encoding="utf-8"))
-            version, old, data = record["format"], dict(record["parameters"]), record["data"]
-        except (ValueError, KeyError, TypeError) as error:
-            raise project.BookError(f"{self.path} is damaged: run `{self.command}`") from error
-        if version != stored.FORMAT:
-            raise project.BookError(f"{self.path} has format {version}: run `{self.command}`")
+            record = _files.read(self.path)
+            old, data = dict(record["parameters"]), record["data"]
+        except _files.Unreadable as error:
+            raise project.BookError(f"{error}: run `{self.command}`") from error
+        except (ValueError, LookupError, TypeError) as error:
+            raise project.BookError(
+                f"{self.path} is no stored run: run `{self.command}`"
+            ) from error
         if old != (new := self._signature()):
             changes = ", ".join(
                 f"{key} = {old.get(key)} (now {new.get(key)})"
@@ -179,12 +179,12 @@ class Experiment:
         wanted = "compute" in inspect.signature(self.function).parameters
         return self.function(**self.parameters(scale), **({"compute": compute} if wanted else {}))
 
-    def _execute(self, scale: str) -> dict[str, Any]:
+    def _execute(self, scale: str) -> Any:
         with _compute(scale) as compute:
-            return stored.encode(self._call(scale, compute))
+            return stored.decode(stored.encode(self._call(scale, compute)))
 
     def _result(self, scale: str, data: dict[str, Any], is_stored: bool = False) -> Run:
-        return Run(scale, self.size(scale), self.parameters(scale), stored.decode(data), is_stored)
+        return Run(scale, self.size(scale), self.parameters(scale), data, is_stored)
 
 
 def experiment(

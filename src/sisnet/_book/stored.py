@@ -1,13 +1,10 @@
-"""The plain-text form of a result. Live results pass through it too, so both look alike."""
+"""A result rounded and made plain. Live and stored results pass through it, so both look alike."""
 
-import json
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-
-FORMAT = 1
 
 # Far finer than any error bar, and coarse enough to hide the last bits of a sum.
 DIGITS = 7
@@ -41,14 +38,3 @@ def decode(value: Any) -> Any:
         numeric = all(isinstance(item, int | float | np.ndarray) for item in items)
         return np.array(items) if numeric and len(set(map(np.shape, items))) <= 1 else items
     return float(value) if value in _NOT_FINITE else value
-
-
-def dumps(value: Any, indent: str = "") -> str:
-    """JSON with each array on one line, which keeps files small and their diffs readable."""
-    inner = indent + " "
-    if isinstance(value, dict) and value:
-        lines = [f"{inner}{json.dumps(key)}: {dumps(item, inner)}" for key, item in value.items()]
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
-        return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
-    return json.dumps(value, separators=(",", ":"))

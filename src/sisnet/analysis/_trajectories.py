@@ -107,6 +107,17 @@ def _batches(count: int) -> Iterator[slice]:
         start = stop
 
 
+class _Bar(Progress):
+    """Is told of batches, and counts their runs."""
+
+    def __init__(self, batches: list[slice], show: bool | None) -> None:
+        self._runs = np.array([0, *(batch.stop for batch in batches)], float)
+        super().__init__("trajectories", batches[-1].stop, show)
+
+    def reach(self, done: float) -> None:
+        super().reach(float(np.interp(done, np.arange(len(self._runs)), self._runs)))
+
+
 def trajectories(
     network: NetworkLike | AnnealedNetwork,
     *,
@@ -161,7 +172,7 @@ def trajectories(
     )
     with (
         Runner(network, workers, executor, cache) as runner,
-        Progress("trajectories", count, progress) as bar,
+        _Bar(batches, progress) as bar,
     ):
         # The runs are held once, and once more while their variance or a quantile is taken.
         held = 16 * count * (n_times + 1) + BYTES_PER_TIME * n_times
@@ -171,10 +182,9 @@ def trajectories(
             f"recording {counted(count, 'run')} at {counted(n_times, 'time')}",
         )
         runs, ends, n_events = np.empty((count, n_times)), np.empty(count), 0
-        for batch, part in zip(batches, runner.stream(repeat, tasks), strict=True):
+        for batch, part in zip(batches, runner.stream(repeat, tasks, bar.step), strict=True):
             runs[batch], ends[batch] = part[:2]
             n_events += part[2]
-            bar.reach(batch.stop)
 
     # Whole numbers add up exactly, so runs that all agree have their own value and no error.
     mean = runs.mean(axis=0) / network.n_nodes

@@ -4,21 +4,26 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _memory
 from .._jit import inline
 from .._results import Floats, Integers, Rows
+from ..networks import AnnealedNetwork
+from ._identities import identify
 from ._operations import advance
+from ._process import Run
 
-# An event takes 24. As much again is left for its table, and for whatever else is in memory.
-_BYTES_PER_EVENT = 48
+# An event takes 24. As much again is left for its table, or for naming an annealed network's nodes.
+BYTES_PER_EVENT = 48
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Events(Rows):
     """The ``events`` of `simulate`, in the order in which they happened. Its table has a row each.
 
-    Nodes are given by their position in the network's ``labels``.
+    Nodes are given by their position in the network's ``labels``. Those of an annealed network
+    are numbered from 0 by increasing degree: ``np.repeat(g.classes, g.counts)`` gives the degrees.
 
     Attributes
     ----------
@@ -52,26 +57,43 @@ class Events(Rows):
         return {"time": self.time, "node": self.node, "source": self.source}
 
 
+def who_is_infected(run: Run) -> NDArray[np.uint8]:
+    """1 for each node that is infected now, and 0 for the others."""
+    packed = run.process.bins.infected.astype("<u8").view(np.uint8)
+    return np.unpackbits(packed, count=run.network.n_nodes, bitorder="little")
+
+
 class Log:
     """The columns that `advance_logged` fills. Nothing else may hold a view of them."""
 
-    def __init__(self, initial: Integers) -> None:
-        self._initial = initial
+    def __init__(self, run: Run) -> None:
+        self._run = run
         self.columns = np.empty(0), np.empty(0, np.int64), np.empty(0, np.int64)
+        self.by_degree = isinstance(run.network, AnnealedNetwork)
+        self._fixed = BYTES_PER_EVENT * int(run.ledger["n"])
+        _memory.require(self._fixed, "record_events")
+        if self.by_degree:
+            self._initial = run.process.classes["infected"].copy()
+        else:
+            self._initial = np.flatnonzero(who_is_infected(run))
 
-    def make_room(self, n_events: int) -> None:
-        """See that there is room for more than the `n_events` so far."""
+    def make_room(self) -> None:
+        """See that there is room for one more event."""
+        n_events = int(self._run.ledger["events"])
         if n_events == len(self.columns[0]):
             size = n_events + n_events // 4 + 4096
-            _memory.require(_BYTES_PER_EVENT * size, f"record_events, past {n_events:,} events,")
+            work = f"record_events, past {n_events:,} events,"
+            _memory.require(self._fixed + BYTES_PER_EVENT * size, work)
             self._resize(size)
 
-    def close(self, n_events: int, recovery: float) -> Events:
+    def close(self, recovery: float, seed: np.random.SeedSequence) -> Events:
         """The events, with their times in the caller's units."""
-        self._resize(n_events)
-        time, node, source = self.columns
+        self._resize(int(self._run.ledger["events"]))
+        (time, node, source), initial = self.columns, self._initial
         time /= recovery
-        return Events(time, node, source, self._initial)
+        if isinstance(self._run.network, AnnealedNetwork):
+            initial = identify(self._run.network, initial, node, source, seed)
+        return Events(time, node, source, initial)
 
     def _resize(self, size: int) -> None:
         for column in self.columns:
@@ -79,18 +101,22 @@ class Log:
 
 
 @inline
-def advance_logged(process: Any, until: float, columns: Any) -> bool:
-    """`advance`, a step at a time, with each event written down. It also stops for lack of room."""
+def advance_logged(process: Any, until: float, columns: Any, by_degree: bool) -> bool:
+    """`advance`, a step at a time, with each event written down. It also stops for lack of room.
+
+    With `by_degree` a node is written as its degree, and any source as 0.
+    """
     ledger = process.ledger[0]
     time, node, source = columns
     fuel, reached = ledger.fuel, False
     while not reached and ledger.n > 0 and fuel > 0 and ledger.events < len(time):
-        n, at = ledger.n, ledger.events
+        n, stubs, at = ledger.n, ledger.stubs, ledger.events
         ledger.fuel = 1
         reached = advance(process, until)
-        fuel -= 1
+        fuel = -1 if ledger.fuel < 0 else fuel - 1
         if ledger.events > at:
-            time[at], node[at] = ledger.time, ledger.last
-            source[at] = ledger.source if ledger.n > n else -1
+            time[at] = ledger.time
+            node[at] = abs(ledger.stubs - stubs) if by_degree else ledger.last
+            source[at] = -1 if ledger.n < n else 0 if by_degree else ledger.source
     ledger.fuel = fuel
     return reached

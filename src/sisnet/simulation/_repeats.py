@@ -65,6 +65,17 @@ def _repeat(
     return True
 
 
+class _Share(Progress):
+    """Tells a batch's progress in runs, when it is told the time within the current one."""
+
+    def __init__(self, cursors: Any, count: int, t_max: float) -> None:
+        super().__init__("trajectories", count, False)
+        self._cursors, self._t_max = cursors, t_max
+
+    def reach(self, done: float) -> None:
+        super().reach(int(self._cursors["run"][0]) + (done / self._t_max if done else 0))
+
+
 def repeat(
     network: Substrate,
     *,
@@ -89,7 +100,7 @@ def repeat(
     infected, ends = np.zeros((count, len(schedule)), np.int64), np.empty(count)
     arguments = healthy, n_seeds, listed, schedule, infected, ends
     cursors = np.array([(0, _SEEDING)], _CURSOR)
-    with Progress("trajectories", count, False) as silent:
+    with _Share(cursors, count, float(schedule[-1])) as silent:
         run.until_done(lambda: _repeat(run.process, *arguments, cursors), silent)
     compact = infected[:, :-1].astype(np.min_scalar_type(network.n_nodes))
     return compact, ends, int(run.ledger["events"])

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _memory, _validate
 from .._jit import kernel
 from .._progress import Progress
-from .._random import Seed, seed_sequence
+from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Integers, Rows
-from ..networks import AnnealedNetwork, NetworkLike, as_network
-from ._events import Events, Log, advance_logged
+from ..networks import AnnealedNetwork, NetworkLike
+from ._events import Events, Log, advance_logged, who_is_infected
 from ._operations import advance
 from ._process import (
     Initial,
@@ -27,7 +27,7 @@ from ._process import (
     checked_rewiring,
 )
 
-BYTES_PER_TIME = 48  # the time in both units, two counts and two fractions
+BYTES_PER_TIME = 56  # the time in both units, two counts, two fractions, and the caller's copy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,7 +123,11 @@ def checked_plan(
     _validate.number("t_max * recovery", t_max * recovery)
     first = checked_initial(network, initial)
     start: Any = initial
-    start = float(start) if isinstance(first, int) else as_network(network).labels[first]
+    if isinstance(first, int):
+        start = float(start)
+    else:
+        labels = getattr(network, "_labels", None)  # `labels` would make one for every node
+        start = first if labels is None else labels[first]
     return Plan(
         time=time,
         given=dict(rate=rate, rewiring=rewiring, recovery=recovery, t_max=t_max, initial=start),
@@ -135,23 +139,20 @@ def checked_plan(
 
 
 @kernel
-def _record(process: Any, times: Any, record: Any, cursor: Any, log: Any) -> bool:
+def _record(process: Any, times: Any, record: Any, cursor: Any, log: Any, by_degree: bool) -> bool:
     """Fill `record` with the infected nodes and stubs at `times`, from `cursor` on."""
     ledger = process.ledger[0]
     while cursor[0] < len(times):
         until = times[cursor[0]]
-        reached = advance(process, until) if log is None else advance_logged(process, until, log)
+        if log is None:
+            reached = advance(process, until)
+        else:
+            reached = advance_logged(process, until, log, by_degree)
         if not reached and ledger.n > 0:
             return False
         record[0, cursor[0]], record[1, cursor[0]] = ledger.n, ledger.stubs
         cursor[0] += 1
     return True
-
-
-def _infected(run: Run) -> NDArray[np.uint8]:
-    """1 for each node that is infected now, and 0 for the others."""
-    packed = run.process.bins.infected.astype("<u8").view(np.uint8)
-    return np.unpackbits(packed, count=run.network.n_nodes, bitorder="little")
 
 
 def follow(
@@ -166,12 +167,13 @@ def follow(
 
     def work(stop: int) -> bool:
         if log:
-            log.make_room(int(run.ledger["events"]))
-        return bool(_record(run.process, schedule[:stop], record, cursor, log and log.columns))
+            log.make_room()
+        logging = (log.columns, log.by_degree) if log else (None, False)
+        return bool(_record(run.process, schedule[:stop], record, cursor, *logging))
 
     for i, state in enumerate(() if states is None else states):
         run.until_done(partial(work, i + 1), progress)
-        state[:] = _infected(run)
+        state[:] = who_is_infected(run)
     run.until_done(partial(work, len(schedule)), progress)
     return record
 
@@ -234,28 +236,26 @@ def simulate(
     network = as_substrate(network)
     plan = checked_plan(network, rate, t_max, times, initial, rewiring, recovery)
     stream, recovery = seed_sequence(seed), plan.given["recovery"]
-    if (record_states or record_events) and isinstance(network, AnnealedNetwork):
-        name = "record_states" if record_states else "record_events"
-        raise ValueError(f"{name} needs nodes, and an annealed network has only counts")
     states = None
     if record_states:
+        if isinstance(network, AnnealedNetwork):
+            raise ValueError("record_states needs nodes, and an annealed network has only counts")
         _memory.require(len(plan.time) * (network.n_nodes + BYTES_PER_TIME), "record_states")
         states = np.zeros((len(plan.time), network.n_nodes), bool)
 
     run = Run(network, plan.rate, plan.rewiring, stream)
     run.start(plan.first)
-    log = Log(np.flatnonzero(_infected(run))) if record_events else None
+    log = Log(run) if record_events else None
     with Progress("simulate", plan.schedule[-1], progress) as bar:
         infected, stubs = follow(run, plan.schedule, states, bar, log)[:, :-1]
-    n_events = int(run.ledger["events"])
     return Trajectory(
         time=plan.time,
         prevalence=infected / network.n_nodes,
         stub_prevalence=stubs / run.n_stubs,
         states=states,
-        n_events=n_events,
+        n_events=int(run.ledger["events"]),
         extinction_time=math.inf if run.ledger["n"] else float(run.ledger["time"]) / recovery,
         seed=stream,
-        events=log.close(n_events, recovery) if log else None,
+        events=log.close(recovery, substream(stream, 9)) if log else None,
         **plan.given,
     )
