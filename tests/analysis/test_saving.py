@@ -220,7 +220,7 @@ def test_released_stationary_runs_open_whole(work, path):
 def test_released_avalanches_open(path):
     found = sn.load(released("avalanches", path.parent))
     assert equal(again(found, path), found)
-    CHECK
+    assert (found["n_events"], found["durations"].sum(), found["sums"][2]) == (72, 8, 40)
 
 
 def test_a_released_entry_is_checked_unless_it_was_renamed(path):

@@ -175,7 +175,7 @@ def trajectories(
         _Bar(batches, progress) as bar,
     ):
         # The runs are held once, and once more while their variance or a quantile is taken.
-        held = 16 * count * (n_times + 1) + BYTES_PER_TIME * n_times
+        held = 17 * count * (n_times + 1) + 2 * BYTES_PER_TIME * n_times
         each = working_bytes(network, plan.rewiring, 0) + 8 * n_times
         _memory.require(
             held + each * min(workers or 1, count),
