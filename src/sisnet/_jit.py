@@ -1,13 +1,16 @@
 """The one place where Numba's options and its disk cache are decided."""
 
 import hashlib
+import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 # Numba's integers and arrays change type as they are compiled, which mypy cannot follow.
 Compiled = Callable[..., Any]
@@ -40,15 +43,31 @@ def _fingerprint(path: Path) -> str:
     return hashlib.sha256(b"".join([checked, *sources.values()])).hexdigest()[:10]
 
 
+class _Cache(FunctionCache):
+    """Numba's disk cache, except that a full or failing disk only costs a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(OSError):
+            return super().load_overload(sig, target_context)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError:
+            # The index is written first, and may now name a file that holds older code.
+            with suppress(OSError):
+                os.remove(self._cache_file._index_path)
+
+
 def kernel(function: Compiled) -> Compiled:
     """Compile a function that Python calls: cached on disk, without the GIL, allocating nothing."""
     # Numba keys its cache on the function's own file alone, and would keep serving code compiled
     # from an edited callee. The name is part of the key, so the fingerprint goes there.
     function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename))
-    try:
-        return numba.njit(cache=True, nogil=True, **OPTIONS)(function)
-    except RuntimeError:  # no writable folder anywhere: compile in each process
-        return numba.njit(nogil=True, **OPTIONS)(function)
+    compiled: Any = numba.njit(nogil=True, **OPTIONS)(function)
+    with suppress(RuntimeError):  # no writable folder anywhere: compile in each process
+        compiled._cache = _Cache(function)  # what cache=True does with Numba's own class
+    return compiled
 
 
 def inline(function: Compiled) -> Compiled:

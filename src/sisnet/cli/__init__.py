@@ -8,14 +8,15 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ._arguments import parser
-from ._output import note
-
 __all__: list[str] = []  # the commands are public, and the code behind them is not
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    # These take a second to import, so they wait until `run` has made Ctrl-C quiet.
+    from ._arguments import parser
+    from ._output import note
+
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: note(f"warning: {message}")
