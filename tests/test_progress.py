@@ -44,6 +44,22 @@ def test_a_pause_is_not_taken_for_the_pace(clock):
             bar.reach(done)
 
 
+@pytest.mark.filterwarnings("error")
+def test_one_long_avalanche_is_not_taken_for_the_pace(clock):
+    with Progress("avalanches", 1000, False, alike=True) as bar:
+        for second in range(1, 300):
+            clock.now += 1
+            bar.reach(min(second, 100) + second * 1e-6)
+
+
+def test_an_estimate_that_grows_tenfold_is_given_again(clock):
+    with pytest.warns(RuntimeWarning) as caught, Progress("work", 7200, False) as bar:
+        for second in range(100):
+            clock.now += 1
+            bar.reach(min(second, 30) + second / 1000)
+    assert ["2 hours" in str(warning.message) for warning in caught] == [True, False]
+
+
 def test_many_short_tasks_add_up(clock):
     tasks = [{"seconds": 600}] * 60
     with (
@@ -68,11 +84,17 @@ def test_a_long_task_is_announced_where_the_total_is_unknown(clock):
         (sn.quasi_stationary, dict(rate=1e6)),
         (sn.sweep, dict(rates=[1e6, 1])),
         (sn.sweep, dict(rates=[1e6, 1], workers=2)),
+        (sn.avalanches, dict(rate=1e6)),
+        (sn.avalanches, dict(rate=1e6, max_size=10**6, count=10**9, workers=2)),
+        (sn.analysis.activity, dict(rate=1e6)),
     ],
 )
 def test_endless_work_says_so_with_no_bar(kite, function, arguments, monkeypatch):
     monkeypatch.setattr(_progress, "_WINDOW", 0.05)
-    with warnings.catch_warnings(action="error"), pytest.raises(RuntimeWarning, match="years more"):
+    with (
+        warnings.catch_warnings(action="error"),
+        pytest.raises(RuntimeWarning, match="at this pace"),
+    ):
         function(kite, t_max=1e12, seed=1, progress=False, **arguments)
 
 

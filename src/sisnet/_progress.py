@@ -63,11 +63,14 @@ class _Pace:
     """The seconds that are left, by the faster of the last two windows of time; 0 until known.
 
     One window alone may hold a compilation or a laptop's sleep, and the mean since the start would
-    hide slow work behind what was cheap or cached.
+    hide slow work behind what was cheap or cached. But where all parts are `alike`, that mean
+    counts too, from the end of the first window: a rare long part says nothing of those to come.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, alike: bool) -> None:
+        self._alike = alike
         self._mark: tuple[float, float] | None = None
+        self._first: tuple[float, float] | None = None
         self._last = self._best = math.inf
 
     def left(self, share: float) -> float:
@@ -77,6 +80,10 @@ class _Pace:
         elif share > self._mark[1] and now - self._mark[0] > _WINDOW:
             speed = (share - self._mark[1]) / (now - self._mark[0])
             self._mark, self._last, self._best = (now, share), speed, max(speed, self._last)
+            if self._first is None:
+                self._first = self._mark
+            elif self._alike:
+                self._best = max(self._best, (share - self._first[1]) / (now - self._first[0]))
         return (1 - share) / self._best
 
 
@@ -86,11 +93,14 @@ class Progress:
     With `total` None it counts runs. With `show` None it appears only in a terminal or in Jupyter.
     The environment variable TQDM_DISABLE turns every bar off.
 
-    Bar or no bar, work that has over an hour to go gives one RuntimeWarning with the estimate.
+    Bar or no bar, work that has over an hour to go gives a RuntimeWarning with the estimate, and
+    another only if that grows tenfold. `alike` says that its parts share one distribution.
     A Runner that is given `step` as its `done` also reports the tasks that are under way.
     """
 
-    def __init__(self, description: str, total: float | None, show: bool | None = None) -> None:
+    def __init__(
+        self, description: str, total: float | None, show: bool | None = None, alike: bool = False
+    ) -> None:
         self._stop, self._listener = _task.links
         self._show = self._stop is None and (_watched() if show is None else show)
         self._description, self._total = description, total
@@ -98,7 +108,7 @@ class Progress:
         self._bar: Any = None
         self._steps, self._text = 0, ""
         self._under_way: dict[int, News] = {}
-        self._pace, self._warned = _Pace(), False
+        self._pace, self._too_long = _Pace(alike), _LONG
 
     def reach(self, done: float) -> None:
         """Report how much of the total is done. Raises if the work has been cancelled."""
@@ -109,8 +119,8 @@ class Progress:
         left = max([self._pace.left(share), *(left for _, left in self._under_way.values())])
         if self._listener is not None:
             self._listener((share, left))
-        elif left > _LONG and not self._warned:
-            self._warned = True
+        elif left > self._too_long:
+            self._too_long = 10 * left
             self.warn(
                 f"at this pace, {self._description} needs about {_duration(left)} more. "
                 "Ctrl-C stops it"
@@ -139,7 +149,7 @@ class Progress:
         """Give a RuntimeWarning, on a line that the bar does not share."""
         if self._bar is not None:
             self._bar.clear()
-        warnings.warn(message, RuntimeWarning, stacklevel=_outside())
+        warn(message)
 
     def _draw(self, done: float) -> None:
         if self._bar is not None:
@@ -165,9 +175,9 @@ class Progress:
             self._bar.close()
 
 
-def _outside() -> int:
-    """The `stacklevel` at which the caller's warning points at the user's own line."""
-    frame, level = sys._getframe(1), 1
+def warn(message: str) -> None:
+    """Give a RuntimeWarning that points at the user's own line, however deep the call."""
+    frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("sisnet."):
         frame, level = frame.f_back, level + 1
-    return level
+    warnings.warn(message, RuntimeWarning, stacklevel=level)

@@ -1,9 +1,12 @@
+import dataclasses
 import tracemalloc
 
 import numpy as np
 import pytest
 
 import sisnet as sn
+from sisnet._random import substream
+from sisnet.analysis._cache import Cache
 from sisnet.simulation import _outbreaks
 from sisnet.theory._transient import exact_avalanche
 
@@ -98,9 +101,47 @@ def test_a_supercritical_rate_ends():
         _outbreaks.batch(network, rate=1.0, count=10**9, among=np.array([0]), n_seeds=1, **limits)
 
 
+@pytest.mark.parametrize(("rate", "message"), [(100.0, "of the first"), (1e8, "still alive")])
+def test_failed_attempts_use_up_the_patience(rate, message):
+    """All these avalanches hold fewer events than the patience, but far more attempts."""
+    network = sn.random_regular(n=100, degree=6, seed=1)
+    limits = dict(t_max=np.inf, max_size=1000, patience=10**6, seed=np.random.SeedSequence(1))
+    with pytest.raises(ValueError, match=f"do not end: .*{message}"):
+        _outbreaks.batch(network, rate=rate, count=100, among=np.array([0]), n_seeds=1, **limits)
+
+
+def test_recovery_sets_the_unit_of_time(kite, agree):
+    exact = exact_avalanche(kite, rate=0.6)
+    days = dict(mean_duration=7 * exact.mean_duration, mean_size=exact.mean_size)
+    days |= dict(times=7 * np.array(TIMES), survival=exact.survival(TIMES))
+    av = sn.avalanches(kite, rate=0.6 / 7, recovery=1 / 7, seed=1)
+    assert matches(av, days, agree) and (av.rate, av.recovery) == (0.6 / 7, 1 / 7)
+    av = sn.avalanches(kite, rate=0.6 / 7, recovery=1 / 7, t_max=14, seed=1)
+    assert av.edges[:-1][av.censored_durations > 0].tolist() == [14]
+    assert agree(av.n_censored / av.count, av.survival_error(14), exact.survival(2))
+
+
+def test_recovery_in_activity(kite):
+    one = sn.analysis.activity(kite, rate=0.5, t_max=200, seed=1)
+    other = sn.analysis.activity(kite, rate=0.125, recovery=0.25, t_max=800, seed=1)
+    assert (other.rate, other.recovery, other.t_max) == (0.125, 0.25, 800)
+    assert dataclasses.replace(other, rate=0.5, recovery=1.0, t_max=200.0) == one
+
+
+def test_the_cache_tells_recovery_rates_apart_and_keeps_its_released_names(kite, tmp_path):
+    for recovery in (1, 2):
+        sn.avalanches(kite, rate=0.5, recovery=recovery, count=10, seed=1, cache=tmp_path)
+    task = dict(rate=0.5, among=np.empty(0, np.int64), n_seeds=1, t_max=np.inf, max_size=10_001)
+    task |= dict(patience=1e9, count=10, seed=substream(np.random.SeedSequence(1), 0))
+    names = {path.stem for path in tmp_path.iterdir()}
+    assert len(names) == 2 and Cache(tmp_path, kite).key(_outbreaks.batch, task) in names
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        (dict(recovery=0), "recovery must be positive"),
+        (dict(recovery=1e6), "choose a unit of time"),
         (dict(count=0), "count must be at least 1"),
         (dict(seed_degree=9), "no node has seed_degree 9; the nearest degree is 4"),
         (dict(seed_degree=4, n_seeds=2), "only 1 nodes of degree 4"),

@@ -54,7 +54,7 @@ class Activity(Rows):
         Whether a run was seen to be short for how slowly the epidemic changes.
     n_events
         The infections and recoveries of all the runs.
-    rate, t_max, seed
+    rate, recovery, t_max, seed
         What the runs were given. The seed repeats them, also if it was None.
     """
 
@@ -76,6 +76,7 @@ class Activity(Rows):
     rate: float
     t_max: float
     seed: np.random.SeedSequence
+    recovery: float = 1.0
 
     def __repr__(self) -> str:
         return (
@@ -114,6 +115,7 @@ def activity(
     network: NetworkLike,
     *,
     rate: float,
+    recovery: float = 1.0,
     t_max: float = 1e4,
     seed: Seed = None,
     workers: int | None = None,
@@ -130,10 +132,11 @@ def activity(
 
     Parameters
     ----------
-    network, rate
+    network, rate, recovery
         As in `sisnet.simulate`.
     t_max
-        The length of each run.
+        The length of each run, in the unit of time of the two rates. The default suits a
+        `recovery` near 1: otherwise give about ``1e4 / recovery``.
     seed, workers, executor, cache, progress
         As in `sisnet.sweep`.
 
@@ -144,9 +147,11 @@ def activity(
     ('hubs', 'hub')
     """
     g = as_network(network)
-    rate, t_max = checked_rate(rate), _validate.number("t_max", t_max, positive=True)
+    recovery = _validate.recovery(recovery)
+    rate, t_max = checked_rate(rate, recovery), _validate.number("t_max", t_max, positive=True)
+    periods = _validate.number("t_max * recovery", t_max * recovery, positive=True)
     _memory.require(32.0 * N_RUNS * g.n_nodes, "measuring every node")
-    shared = dict(common_arguments(g, "history", 0.0, workers), rate=rate, t_max=t_max)
+    shared = dict(common_arguments(g, "history", 0.0, workers), rate=rate / recovery, t_max=periods)
     root = seed_sequence(seed)
     tasks = [dict(shared, by_node=True, seed=substream(root, i)) for i in range(N_RUNS)]
     with (
@@ -158,7 +163,7 @@ def activity(
     by_node = np.array([run.node_prevalence for run in runs])
     prevalence, error = _mean(by_node)
     rho_k, rho_k_error = _mean(np.array([run.by_degree.prevalence for run in runs]))
-    degrees, kappa = g.degrees, self_activating_degree(rate)
+    degrees, kappa = g.degrees, self_activating_degree(rate / recovery)
     # Where hubs set the threshold, it comes just before the largest of them reaches kappa.
     hubs = degrees >= max(kappa / 2, 2 * degrees[degrees > 0].mean())
     stars = _stars(g, hubs)
@@ -190,4 +195,5 @@ def activity(
         rate=rate,
         t_max=t_max,
         seed=root,
+        recovery=recovery,
     )

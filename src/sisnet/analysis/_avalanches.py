@@ -68,8 +68,9 @@ class Avalanches(Row):
         The sum of the sizes in each bin of `durations`.
     n_events
         The infections and recoveries of all avalanches. Seeding is no event.
-    rate, seed
-        What the run was given. The seed repeats it, also if it was None.
+    rate, recovery, seed
+        What the run was given. The seed repeats it, also if it was None. Every duration is in the
+        unit of time of `rate` and `recovery`.
     """
 
     count: int
@@ -87,6 +88,7 @@ class Avalanches(Row):
     n_events: int
     rate: float
     seed: np.random.SeedSequence
+    recovery: float = 1.0
 
     def __repr__(self) -> str:
         return (
@@ -175,6 +177,7 @@ def avalanches(
     network: NetworkLike | AnnealedNetwork,
     *,
     rate: float,
+    recovery: float = 1.0,
     count: int = 10**5,
     seed_degree: int | None = None,
     n_seeds: int = 1,
@@ -191,19 +194,21 @@ def avalanches(
 
     Parameters
     ----------
-    network, rate
-        As in `simulate`.
+    network, rate, recovery
+        As in `simulate`. Durations and `t_max` are in the unit of time of the two rates.
     count
         The number of avalanches.
     seed_degree, n_seeds
         Each starts from `n_seeds` distinct nodes, drawn anew from those of degree `seed_degree`,
         or from all.
     initial
-        In place of those two: the labels of the nodes that every avalanche starts from.
+        In place of those two: the nodes that every avalanche starts from, as labels, as a mask in
+        the order of the network's labels, or as a mapping from label to state.
     t_max, max_size
         An avalanche that reaches either is cut off, and counted as censored. With neither given,
         `max_size` is 50 a node but between 1e4 and 1e8, a cut gives a warning, and a ValueError
-        ends the call if cut avalanches keep coming, so that a supercritical rate cannot hang.
+        ends the call once a batch has spent 1e9 steps, failed attempts included, on avalanches that
+        do not end. Whatever the limits, work that would take hours warns early, with the estimate.
     seed, workers, executor, cache, progress
         As in `sweep`.
 
@@ -216,7 +221,13 @@ def avalanches(
     True
     """
     network = as_substrate(network)
-    rate, count = checked_rate(rate), _validate.integer("count", count)
+    recovery = _validate.recovery(recovery)
+    if not 1e-9 <= recovery <= 1e4:  # or durations would fall outside the histogram
+        raise ValueError(
+            f"recovery must lie between 1e-9 and 1e4, but is {recovery:g}: "
+            "choose a unit of time nearer to the infectious period"
+        )
+    rate, count = checked_rate(rate, recovery), _validate.integer("count", count)
     among, n_seeds = _seeds(network, seed_degree, n_seeds, initial)
     t_max = math.inf if t_max is None else t_max
     t_max = _validate.number("t_max", t_max, positive=True, infinite=True)
@@ -226,6 +237,8 @@ def avalanches(
     max_size = min(_validate.integer("max_size", max_size, minimum=n_seeds + 1), 2**47)
     shared = dict(rate=rate, among=among, n_seeds=n_seeds, t_max=t_max, max_size=max_size)
     shared["patience"] = 1e9 if unlimited else math.inf
+    if recovery != 1:  # a task's arguments name it in the cache
+        shared["recovery"] = recovery
 
     # The split depends on the count alone, so that the result does not depend on the workers.
     root, n_batches = seed_sequence(seed), max(min(count // 10**4, 32), count // (4 * 10**6), 1)
@@ -236,7 +249,7 @@ def avalanches(
     total: dict[str, Any] = {}
     with (
         Runner(network, workers, executor, cache) as runner,
-        Progress("avalanches", n_batches, progress) as bar,
+        Progress("avalanches", n_batches, progress, alike=True) as bar,
     ):
         for part in runner.stream(batch, tasks, bar.step):
             total = {name: total.get(name, 0) + value for name, value in part.items()}
@@ -266,4 +279,5 @@ def avalanches(
         n_events=total["n_events"],
         rate=rate,
         seed=root,
+        recovery=recovery,
     )

@@ -29,7 +29,9 @@ TALLY = np.dtype(
         ("sums", "f8", 4),  # of duration, duration**2, size and size**2
         ("done", "i8"),
         ("events_before", "i8"),  # the ledger's count when the present avalanche began
-        ("events_cut", "i8"),  # spent on avalanches that were cut off
+        ("size", "i8"),  # of the present avalanche, so far
+        ("steps", "i8"),  # spent on it, failed attempts included
+        ("steps_cut", "i8"),  # spent on avalanches that were cut off
     ]
 )
 
@@ -49,13 +51,24 @@ def _enter(tally: Any, duration: float, size: Any, cut: int) -> None:
     tally.sums[2] += size
     tally.sums[3] += np.float64(size) * size
     tally.done += 1
+    tally.steps = 0
 
 
 @kernel
 def _spread(
-    process: Any, tallies: Any, count: int, among: Any, n_seeds: int, t_max: float, max_size: int
+    process: Any,
+    tallies: Any,
+    count: int,
+    among: Any,
+    n_seeds: int,
+    t_max: float,
+    max_size: int,
+    recovery: float,
 ) -> bool:
-    """Run avalanches until `count` are done. False if the slice ends first."""
+    """Run avalanches until `count` are done. False if the slice ends first.
+
+    `t_max` and the tally are in the caller's units of time, and the ledger in infectious periods.
+    """
     ledger, tally = process.ledger[0], tallies[0]
     fuel = ledger.fuel
     while tally.done < count and fuel > 0:
@@ -66,14 +79,15 @@ def _spread(
         # A step infects at most one node, so this many cannot pass the limit.
         size = (ledger.events - tally.events_before + n_seeds + ledger.n) >> 1
         allowed = ledger.fuel = min(fuel, max_size - size)
-        timed_out = advance(process, t_max)
+        timed_out = advance(process, t_max * recovery)
         fuel -= allowed - ledger.fuel + n_seeds
-        size = (ledger.events - tally.events_before + n_seeds + ledger.n) >> 1
+        tally.steps += allowed - ledger.fuel
+        size = tally.size = (ledger.events - tally.events_before + n_seeds + ledger.n) >> 1
         if ledger.n == 0:
-            _enter(tally, ledger.time, size, 0)
+            _enter(tally, ledger.time / recovery, size, 0)
         elif timed_out or size >= max_size:
-            _enter(tally, t_max if timed_out else ledger.time, size, 1)
-            tally.events_cut += ledger.events - tally.events_before
+            tally.steps_cut += tally.steps
+            _enter(tally, t_max if timed_out else ledger.time / recovery, size, 1)
             clear(process)
             ledger.wait = exponential(process.random)  # the one in hand is known to be long
         elif ledger.fuel < 0:
@@ -92,25 +106,38 @@ def batch(
     max_size: int,
     patience: float,
     seed: np.random.SeedSequence,
+    recovery: float = 1.0,
 ) -> dict[str, Any]:
     """Run `count` avalanches, each from `n_seeds` of the members `among` (all, if empty).
 
-    Gives up with a ValueError once `patience` events have gone into avalanches that were cut off.
+    Gives up with a ValueError once `patience` steps have gone into avalanches that did not end.
+    A failed attempt is a step: far above the threshold nearly every step is one.
     """
-    run, tallies = Run(network, rate, 0.0, seed), np.zeros(1, TALLY)
+    run, tallies = Run(network, rate / recovery, 0.0, seed), np.zeros(1, TALLY)
     run.make_room(n_seeds)
     tally = tallies[0]
 
     def work() -> bool:
-        if tally["events_cut"] > patience:
+        if tally["steps_cut"] + tally["steps"] > patience:
+            cut = tally["sizes"][1].sum()
             raise ValueError(
-                f"at rate {rate:g} many avalanches do not end: the first {tally['done']:,} hold "
-                f"{tally['sizes'][1].sum():,} that reached {max_size:,} infections. "
-                "Lower the rate, or say where to cut them off with t_max or max_size"
+                f"at rate {rate:g} many avalanches do not end: "
+                + (
+                    f"{cut:,} of the first {tally['done']:,} reached {max_size:,} infections"
+                    if cut
+                    else f"one is still alive after {tally['steps']:.1g} attempts to infect"
+                )
+                + ". Lower the rate, or say where to cut them off with t_max or max_size"
             )
-        return bool(_spread(run.process, tallies, count, among, n_seeds, t_max, max_size))
+        limits = t_max, max_size, recovery
+        return bool(_spread(run.process, tallies, count, among, n_seeds, *limits))
 
-    with Progress("avalanches", count, False) as silent:
-        run.until_done(work, silent)
+    def done() -> float:
+        """The avalanche under way counts by how near it is to being cut off."""
+        near = max(tally["size"] / max_size, run.ledger["time"] / recovery / t_max)
+        return float(tally["done"] + (near if run.ledger["n"] else 0))
+
+    with Progress("avalanches", count, False, alike=True) as silent:
+        run.until_done(work, silent, done)
     kept = ("durations", "sizes", "size_by_duration", "sums")
     return {name: tally[name].copy() for name in kept} | {"n_events": int(run.ledger["events"])}

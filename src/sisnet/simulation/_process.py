@@ -1,7 +1,6 @@
 """Setting up a process of any kind, infecting it, and running kernels on it in slices."""
 
-from collections.abc import Callable, Iterable
-from numbers import Real
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,13 +13,14 @@ from .._results import Integers
 from ..networks import AnnealedNetwork, Network, NetworkLike, as_network
 from ._annealed import Annealed, new_classes
 from ._bins import new_bins
+from ._initial import Initial as Initial
+from ._initial import checked_initial as checked_initial
 from ._ledger import LEDGER
 from ._operations import draw_susceptible, infect
 from ._rewired import Rewired, new_matching
 from ._static import Static, new_queue
 
 Substrate = Network | AnnealedNetwork
-Initial = float | Iterable[Any]
 
 # Part of every cache key. Raise it whenever a seed would give other numbers than before.
 KERNEL_VERSION = 1
@@ -49,26 +49,6 @@ def checked_rewiring(network: Substrate, rewiring: object) -> float:
     if value and isinstance(network, AnnealedNetwork):
         raise ValueError("rewiring has no meaning on an annealed network, which has no edges")
     return value
-
-
-def checked_initial(network: Substrate, initial: Initial) -> int | Integers:
-    """How many nodes to draw, or the positions of those that are listed."""
-    if isinstance(initial, Real):
-        fraction = _validate.number("initial", initial, positive=True)
-        if fraction > 1:
-            raise ValueError(
-                f"initial is a fraction of the nodes, at most 1, not {initial}; "
-                f"to start from one node, list its label: initial=[{initial}]"
-            )
-        return max(1, round(fraction * network.n_nodes))
-    if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
-        raise ValueError(f"initial must be a fraction or a list of node labels, not {initial!r}")
-    if isinstance(network, AnnealedNetwork):
-        raise ValueError("initial must be a fraction: an annealed network has no node labels")
-    nodes = np.unique(network._positions(initial))
-    if not len(nodes):
-        raise ValueError("initial lists no node")
-    return nodes
 
 
 def working_bytes(network: Substrate, rewiring: float, n_infected: int) -> float:
@@ -162,12 +142,18 @@ class Run:
                 degrees = np.diff(self.network.indptr[done : done + size + 1])
             infect_each(self.process, members[degrees > 0] if skip_isolated else members)
 
-    def until_done(self, work: Callable[[], bool], progress: Progress) -> None:
-        """Call `work`, which runs a kernel for one slice, until it returns True."""
+    def until_done(
+        self, work: Callable[[], bool], progress: Progress, done: Callable[[], float] | None = None
+    ) -> None:
+        """Call `work`, which runs a kernel for one slice, until it returns True.
+
+        A slice counts steps, failed attempts included, so `progress` hears after each how far the
+        work is: `done()`, or else the time.
+        """
         while True:
             self.ledger["fuel"] = SLICE
             self.make_room(1)
             finished = work()
-            progress.reach(float(self.ledger["time"]))
+            progress.reach(done() if done else float(self.ledger["time"]))
             if finished:
                 return
