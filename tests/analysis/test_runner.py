@@ -81,6 +81,14 @@ def test_threads_run_at_once_on_one_copy_of_the_network(two_threads):
         assert runner.map(meet, [{}, {}]) == [network, network]
 
 
+@pytest.mark.parametrize("how", ["map", "stream"])
+def test_a_hundred_workers_are_all_kept_busy(how):
+    meeting = threading.Barrier(100, timeout=30)
+    with Runner(None, workers=100) as runner:
+        places = getattr(runner, how)(act, [{"action": meeting.wait}] * 500)
+        assert sorted(places) == sorted([*range(100)] * 5)
+
+
 def test_done_is_called_in_the_callers_thread_as_tasks_finish(two_threads):
     calls, second_done = [], threading.Event()
 

@@ -3,21 +3,31 @@
 The network travels as a worker plugin. The scheduler keeps a plugin and hands it once to every
 worker, present or future, so a worker that dies takes nothing with it. Scattered data would be lost
 with its holder, and Dask drops and resends the copies of any data that it manages.
+
+A Dask future that is done may still lose its result with the worker that holds it, and asking for
+it then blocks until some worker has made it again. So results are fetched in the client's own event
+loop, many at a time, and the Runner sees only futures whose result has arrived.
 """
 
+import asyncio
 import threading
 import time
 import uuid
 import weakref
 from collections.abc import Callable, Mapping
+from concurrent import futures
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import distributed
 from distributed.cfexecutor import ClientExecutor
 
-from .._progress import as_task
+from .._progress import News, as_task
+from ._runner import Stop, Task
+
+_EVERY = 2.0  # seconds between a task's reports, and between counts of the workers
 
 
 class _Holder(distributed.WorkerPlugin):
@@ -55,13 +65,33 @@ class _Job:
 
     holder: str
     batch: str
+    index: int
     function: Callable[..., Any]
-    task: Mapping[str, Any]
+    task: Task
 
     def __call__(self) -> Any:
-        holder: Any = distributed.get_worker().plugins[self.holder]
-        with as_task(holder.stop(self.batch), None):
+        worker: Any = distributed.get_worker()
+        holder, due = worker.plugins[self.holder], time.monotonic() + _EVERY
+
+        def report(news: News) -> None:
+            nonlocal due
+            if time.monotonic() > due:
+                due = time.monotonic() + _EVERY
+                worker.log_event(self.holder, [self.batch, self.index, *map(float, news)])
+
+        with as_task(holder.stop(self.batch), report):
             return self.function(holder.network, **self.task)
+
+
+def _hear(stops: Mapping[str, Stop], event: tuple[float, Any]) -> None:
+    """Pass a task's report on. The client keeps this for good, so it must not hold the network."""
+    batch, index, share, left = event[1]
+    if (stop := stops.get(batch)) is not None:
+        stop.news[index] = share, left
+
+
+async def _fetch(future: Any) -> Any:
+    return await future
 
 
 def _stop(holder: str, batch: str, dask_worker: Any) -> None:
@@ -87,38 +117,43 @@ class Cluster:
             raise ValueError("executor must be a Dask Client with asynchronous=False")
         self._network = network
         self._holder: str | None = None  # sent with the first task: a full cache needs none
-        self._batches: weakref.WeakKeyDictionary[threading.Event, str] = weakref.WeakKeyDictionary()
+        self._batches: weakref.WeakKeyDictionary[Stop, str] = weakref.WeakKeyDictionary()
+        self._stops: weakref.WeakValueDictionary[str, Stop] = weakref.WeakValueDictionary()
+        self._remote: weakref.WeakKeyDictionary[Any, Any] = weakref.WeakKeyDictionary()
         self._width, self._width_expires = 1, 0.0
 
     def width(self) -> int:
         if time.monotonic() > self._width_expires:  # workers come and go
-            self._width = max(1, sum(self._client.nthreads().values()))
-            self._width_expires = time.monotonic() + 2
+            self._width = sum(self._client.nthreads().values())
+            self._width_expires = time.monotonic() + _EVERY
         return self._width
 
     def submit(
-        self,
-        function: Callable[..., Any],
-        task: Mapping[str, Any],
-        index: int,
-        stop: threading.Event,
-    ) -> Any:
+        self, function: Callable[..., Any], task: Task, index: int, stop: Stop
+    ) -> futures.Future[Any]:
         if self._holder is None:
             name = self._holder = f"sisnet-{uuid.uuid4().hex}"
             self._client.register_plugin(_Janitor(name, self._client.id), name=name)
             self._client.register_plugin(_Holder(self._network), name=name)
-        job = _Job(self._holder, self._batches.setdefault(stop, uuid.uuid4().hex), function, task)
+            self._client.subscribe_topic(name, partial(_hear, self._stops))
+        batch = self._batches.setdefault(stop, uuid.uuid4().hex)
+        self._stops[batch] = stop
         options = {**self._options, "key": f"sisnet-{uuid.uuid4().hex}", "pure": False}
-        return self._client.submit(job, **options)
+        remote = self._client.submit(_Job(self._holder, batch, index, function, task), **options)
+        local = asyncio.run_coroutine_threadsafe(_fetch(remote), self._client.loop.asyncio_loop)
+        self._remote[local] = remote
+        return local
 
-    def cancel(self, running: list[Any], stop: threading.Event) -> None:
+    def cancel(self, running: list[Any], stop: Stop) -> None:
         with suppress(Exception):  # a cluster that is gone has nothing left to stop
-            self._client.cancel(running)
+            self._client.cancel([self._remote[local] for local in running])
             self._client.run(_stop, self._holder, self._batches[stop], on_error="ignore")
 
     def close(self) -> None:
         name, self._holder = self._holder, None
         if name is not None:
+            with suppress(Exception):
+                self._client.unsubscribe_topic(name)
             with suppress(Exception):
                 self._client.unregister_worker_plugin(name)
             with suppress(Exception):

@@ -3,6 +3,7 @@
 import os
 import queue
 import threading
+import time
 import weakref
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent import futures
@@ -19,6 +20,7 @@ Task = Mapping[str, Any]
 
 _AHEAD = 4  # tasks a worker that a stream holds, running or waiting their turn
 _QUEUED = 4096  # tasks that a map hands over at once: plenty for a cluster that grows on demand
+_DESERTED = 10.0  # seconds without any worker before a batch says so
 
 
 class Stop(threading.Event):
@@ -40,10 +42,10 @@ class Backend(Protocol):
     """Where tasks run."""
 
     def width(self) -> int:
-        """How many tasks run at once."""
+        """How many tasks run at once. 0 while a cluster has no worker."""
 
     def submit(self, function: Callable[..., Any], task: Task, index: int, stop: Stop) -> Any:
-        """Start a task, and return its future."""
+        """Start a task, and return its future. Once that is done, its result must be at hand."""
 
     def cancel(self, running: list[Any], stop: Stop) -> None:
         """Give up the futures of a batch whose `stop` has been set."""
@@ -101,6 +103,24 @@ def _backend(network: Any, workers: object, executor: Any) -> Backend | None:
             f"executor must be a concurrent.futures executor or a Dask Client, not {executor!r}"
         )
     return _Pool(network, executor, owned=False)
+
+
+class _Watch:
+    """Warns, once each time, when a batch has been left without any worker."""
+
+    def __init__(self, backend: Backend, bar: Progress) -> None:
+        self._backend, self._bar = backend, bar
+        self._last_seen, self._warned = time.monotonic(), False
+
+    def look(self, idle: bool) -> None:
+        if not idle or self._backend.width():
+            self._last_seen, self._warned = time.monotonic(), False
+        elif not self._warned and time.monotonic() - self._last_seen > _DESERTED:
+            self._warned = True
+            self._bar.warn(
+                "the cluster has no workers, so the work waits until one joins. They may be "
+                "queued, or have died and not been replaced. Ctrl-C stops the wait"
+            )
 
 
 class Runner:
@@ -224,11 +244,11 @@ class Runner:
         running: dict[int, tuple[str, Any]] = {}
         ready: dict[int, Result] = {}
         finished: queue.SimpleQueue[int] = queue.SimpleQueue()
-        stop = Stop()
+        stop, watch = Stop(), _Watch(backend, bar)
 
         def has_room() -> bool:
             if bounded:
-                return len(running) + len(ready) < _AHEAD * backend.width()
+                return len(running) + len(ready) < _AHEAD * max(backend.width(), 1)
             return len(running) < _QUEUED
 
         def start(index: int, task: Task) -> None:
@@ -247,6 +267,7 @@ class Runner:
             except queue.Empty:
                 index = None
             bar.hear({i: news for i, news in stop.news.copy().items() if i in running})
+            watch.look(idle=index is None)
             if index is None:
                 return
             key, future = running[index]
