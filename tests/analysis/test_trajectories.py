@@ -66,7 +66,8 @@ def test_the_summaries_are_those_of_the_runs(kite):
     assert np.array_equal(runs.survival, (runs.runs > 0).mean(axis=0))
     assert np.array_equal(runs.quantile(0.5), np.median(runs.runs, axis=0))
     assert runs.to_dataframe().shape == (4, 5)
-    assert sn.trajectories(kite, rate=1, t_max=1, count=1).prevalence_error[-1] == math.inf
+    one = sn.trajectories(kite, rate=1, t_max=1, count=1)
+    assert one.prevalence_error[-1] == one.survival_error[-1] == math.inf
 
 
 @pytest.mark.parametrize("kind", ["static", "rewired", "annealed"])

@@ -35,7 +35,8 @@ class Trajectories(Rows):
         The mean fraction of nodes infected at each, over all runs, extinct ones included. The
         error is that of the mean, and infinite for one run. For the spread see `quantile`.
     survival, survival_error
-        The share of the runs in which someone is still infected at each.
+        The share of the runs in which someone is still infected at each. Both errors are 0 where
+        all runs agree, though an outcome rarer than about 3 / count may then have been missed.
     runs
         The prevalence of every run, of shape (count, times).
     extinction_time
@@ -190,6 +191,7 @@ def trajectories(
     mean = runs.mean(axis=0) / network.n_nodes
     spread = runs.std(axis=0, ddof=1) if count > 1 else np.full(n_times, math.inf)
     survival = np.count_nonzero(runs, axis=0) / count
+    doubt = np.sqrt(survival * (1 - survival) / (count - 1)) if count > 1 else spread.copy()
     runs /= network.n_nodes
     ends /= plan.given["recovery"]
     return Trajectories(
@@ -197,7 +199,7 @@ def trajectories(
         prevalence=mean,
         prevalence_error=spread / (network.n_nodes * math.sqrt(count)),
         survival=survival,
-        survival_error=np.sqrt(survival * (1 - survival) / count),
+        survival_error=doubt,
         runs=runs,
         extinction_time=ends,
         n_events=n_events,

@@ -97,7 +97,7 @@ def _checked_times(t_max: float | None, times: ArrayLike | None) -> tuple[Floats
         if t_max is None:
             raise ValueError("give t_max, or the times to record")
         times = np.linspace(0, _validate.number("t_max", t_max), 201)
-    if isinstance(times, Sized) and getattr(times, "ndim", 1):  # before a range becomes an array
+    if isinstance(times, Sized) and getattr(times, "ndim", 1) != 0:  # before it becomes an array
         _memory.require(BYTES_PER_TIME * len(times), f"recording {len(times):,} times")
     wanted = _validate.numbers("times", times)
     if (np.diff(wanted) < 0).any():
