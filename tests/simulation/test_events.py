@@ -84,6 +84,22 @@ def test_each_node_infects_and_recovers_at_its_own_rate(kind, kite):
     assert stats.chi2.sf(misfit, possible.sum()) > 1e-4
 
 
+def test_annealed_nodes_of_one_degree_have_no_memory():
+    """Whoever took part in an event is, in the next, as likely as any other in the same state."""
+    g = sn.AnnealedNetwork([4], [30])
+    events = sn.simulate(g, rate=0.6, initial=1.0, t_max=300, record_events=True, seed=1).events
+    states = np.array([x.copy() for x in replay(events, 30)])[1:-1]
+    node, source = events.node[1:], events.source[1:]
+    for earlier in events.node[:-1], events.source[:-1]:
+        state = states[np.arange(len(states)), earlier]
+        alike = (states == state[:, None]).sum(axis=1)
+        for chosen, could in [(source, state & (source >= 0)), (node, state == (source < 0))]:
+            could = could & (earlier >= 0)
+            chance = 1 / alike[could]
+            excess = (chosen == earlier)[could].sum() - chance.sum()
+            assert chance.sum() > 50 and abs(excess) < 4.5 * np.sqrt(chance @ (1 - chance))
+
+
 def test_a_huge_annealed_network_names_only_the_nodes_that_take_part():
     g = sn.AnnealedNetwork([0, 3, 10], [10, 10**12, 10**11])
     run = sn.simulate(g, rate=0.3, initial=1e-10, t_max=2, record_events=True, seed=1)
