@@ -47,7 +47,23 @@ def from_moments(moments: Floats) -> tuple[Floats, Floats]:
     return mean, _WIDEN_SEPARATE * np.sqrt(np.maximum(moments[1] / n - mean**2, 0) / (n - 1))
 
 
-def is_too_short(series: Floats) -> bool:
-    """Whether neighbouring blocks are so alike that a stretch cannot outlast the correlations."""
+def memory_factor(feedback: float, window: float) -> float:
+    """By how much the history method's memory widens an error, beyond what stretches show.
+
+    A fluctuation comes back through the memory, smaller by the factor `feedback`: the correlation
+    time over the time between extinctions. Stretches see that only if they outlast the memory,
+    which is the share `window` of the run. The constants were fitted on birth and death chains.
+    """
+    return 1 + min(feedback, 0.65) * 1.1 * window**2 / (window**2 + 0.13**2)
+
+
+def is_too_short(series: Floats, error: float, variance: float) -> bool:
+    """Whether the blocks of a quantity with this variance cannot vouch for their mean's error.
+
+    They cannot if the run is worth few independent samples, if a stretch does not outlast the
+    correlations, or if the first stretch stands out from all others: that is a transient.
+    """
     centred = series - series.mean()
-    return bool(centred[1:] @ centred[:-1] > 0.75 * (centred @ centred))
+    total, first = centred @ centred, centred[:STRETCH] @ centred[:STRETCH]
+    alike = centred[1:] @ centred[:-1] > 0.75 * total
+    return bool(25 * error**2 > variance or alike or first > 0.6 * total)

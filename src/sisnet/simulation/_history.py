@@ -1,11 +1,15 @@
 """The memory of past states from which the history method restarts an extinct epidemic.
 
 States are stored at times that do not depend on them, so each is stored in proportion to how long
-it is held. They are kept for a *window* of time, first in and first out. The window grows with
-the run up to a fixed share of it: a longer run has a larger memory and so a smaller bias, while
-the start is still forgotten many times over before measuring begins.
+it is held. They are kept for a *window* of time, first in and first out.
+
+A memory that spans K extinctions biases the run by about 1 / K, so at first the window is the
+latest half of the past. But it hands on its own errors, the start included, from one window to the
+next. So after R extinctions it spans only 7 sqrt(R) of them: the bias stays a small part of the
+error bar, and a long run renews its memory many times. Nothing depends on when the run will end.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +21,6 @@ from .._random import below
 from .._results import Floats, Integers
 from ._operations import restore, save, state_size
 
-WINDOW_SHARE = 1 / 50
 _SHORTEST_GAP = 0.5  # states closer in time than this are near copies
 _FEWEST, _WORDS = 8, 1 << 23  # large states are stored less often: about _WORDS words in all
 
@@ -26,8 +29,8 @@ INDEX = np.dtype(
         ("oldest", "i8"),  # states oldest..count are in use
         ("count", "i8"),
         ("next_time", "f8"),  # at which one is stored
-        ("window", "f8"),  # at its longest
-        ("most", "f8"),  # states in a window
+        ("restarts", "i8"),
+        ("window", "f8"),  # its length when the last state was stored
         ("wanted", "i8"),  # words that did not fit, or 0
     ]
 )
@@ -40,12 +43,10 @@ class History(NamedTuple):
     times: Floats
 
 
-def new_history(t_max: float) -> History:
-    """An empty memory that takes its first state at time 0. With `t_max` 0 it never takes one."""
+def new_history(used: bool) -> History:
+    """An empty memory that takes its first state at time 0, or never if it is not `used`."""
     index = np.zeros(1, INDEX)
-    index["window"] = WINDOW_SHARE * t_max
-    index["most"] = max(1024, 4 * np.sqrt(t_max))  # its error then falls as fast as the run's
-    index["next_time"] = 0 if t_max else np.inf
+    index["next_time"] = 0 if used else np.inf
     return History(index, np.empty(0, np.uint32), np.zeros(1, np.int64), np.empty(0))
 
 
@@ -84,11 +85,12 @@ def store(history: Any, process: Any) -> bool:
     now = history.times[index.count] = index.next_time
     index.count += 1
     history.starts[index.count] = begin + size
-    window = min(index.window, now / 8)
+    window = index.window = now * min(0.5, 7 / math.sqrt(index.restarts + 1))
     while history.times[index.oldest] < now - window:
         index.oldest += 1
     mean_size = (begin + size - history.starts[index.oldest]) / (index.count - index.oldest)
-    n_states = min(index.most, max(_FEWEST, _WORDS / mean_size))
+    most = max(1024.0, 4 * math.sqrt(now))  # their error then falls as fast as the run's
+    n_states = min(most, max(_FEWEST, _WORDS / mean_size))
     index.next_time = now + max(_SHORTEST_GAP, window / n_states)
     return True
 
@@ -97,5 +99,6 @@ def store(history: Any, process: Any) -> bool:
 def recall(history: Any, process: Any) -> None:
     """Give an extinct process one of the stored states, at a cost in proportion to its size."""
     index = history.index[0]
+    index.restarts += 1
     chosen = index.oldest + below(process.random, index.count - index.oldest)
     restore(process, history.words[history.starts[chosen] : history.starts[chosen + 1]])

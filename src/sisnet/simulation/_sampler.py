@@ -1,5 +1,6 @@
 """Keeping an epidemic alive, and adding up what it does block by block."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ METHODS = ("history", "reflecting", "hub")
 _HISTORY, _REFLECTING, _HUB = range(3)
 
 BURN_IN = 0.2  # the share of a run that is not measured
-_EXPLORING = 0.08  # the share in which a run looks for where the epidemic lives longest
+_EXPLORING = 0.2  # the share of the burn-in that looks for where the epidemic lives longest
+_SCOUTS = 1024
 
 
 class Survey(NamedTuple):
@@ -33,6 +35,16 @@ class Survey(NamedTuple):
     aside: State
 
 
+class Tape(NamedTuple):
+    """Integrals from the start to each of `edges`: of n, n**2, [n == 1], and n of each class."""
+
+    edges: Floats
+    integrals: Floats
+    passed: Integers  # one number: how many edges lie behind
+    groups: Integers
+    scratch: Floats  # by group
+
+
 class Blocks(NamedTuple):
     """Averages over each block of time, which is the first axis of each array."""
 
@@ -40,6 +52,8 @@ class Blocks(NamedTuple):
     infected: Floats  # nodes of each degree class
     exposed: Floats | None  # edges from a class's susceptible nodes to infected nodes
     at_risk: Floats | None  # all edges of those susceptible nodes, at the same moments
+    length: float  # of them all
+    memory: float  # the length of the history method's window at the end, or 0
 
 
 @inline
@@ -54,19 +68,37 @@ def _count(survey: Any, process: Any) -> None:
     survey.clock[0] += survey.clock[1]
 
 
+@inline
+def _record(tape: Any, process: Any) -> None:
+    ledger, at = process.ledger[0], tape.passed[0]
+    now, n = tape.edges[at], ledger.n
+    held = now - ledger.time
+    tape.integrals[at, 0] = ledger.area + held * n
+    tape.integrals[at, 1] = ledger.square + held * n * n
+    tape.integrals[at, 2] = ledger.alone + held * (n == 1)
+    count_infected(process, tape.scratch)
+    for i, group in enumerate(tape.groups):
+        tape.integrals[at, 3 + i] = process.occupancy[group] + now * tape.scratch[group]
+        tape.scratch[group] = 0
+    tape.passed[0] += 1
+
+
 @kernel
 def _sustain(
-    process: Any, method: int, hub: int, scouts: Any, history: Any, survey: Any, until: float
+    process: Any, method: int, hub: int, scouts: Any, history: Any, survey: Any, tape: Any
 ) -> bool:
-    """Run to `until`, restarting at each extinction. False if Python is needed before that."""
+    """Run to the tape's end, restarting at each extinction. False if Python is needed sooner."""
     ledger, index = process.ledger[0], history.index[0]
     while ledger.fuel > 0:
-        goal = min(until, index.next_time, survey.clock[0])
+        edge = tape.edges[tape.passed[0]]
+        goal = min(edge, index.next_time, survey.clock[0])
         if advance(process, goal):
-            if goal == until:
-                return True
             ledger.fuel -= ledger.n
-            if goal < index.next_time:
+            if goal == edge:
+                _record(tape, process)
+                if tape.passed[0] == len(tape.edges):
+                    return True
+            elif goal < index.next_time:
                 _count(survey, process)
             elif not store(history, process):
                 return False
@@ -82,39 +114,65 @@ def _sustain(
 
 
 @kernel
-def _count_infected(process: Any, by_group: Any) -> None:
-    count_infected(process, by_group)
+def _save(process: Any, state: Any) -> None:
+    save(process, state)
+
+
+def _scouts(run: Run, seed: np.random.SeedSequence) -> Integers:
+    """Hubs, of which the first is the hub method's, and as many ends of random edges."""
+    if isinstance(run.network, AnnealedNetwork):
+        return np.array([len(run.degrees) - 1])
+    ends = np.random.default_rng(seed).choice(run.network.indices, _SCOUTS)
+    return np.concatenate([np.resize(run.network._hubs, _SCOUTS), ends])
 
 
 class Sampler:
-    """A quasi-stationary run of length `t_max`: call `settle`, then `measure`."""
+    """A quasi-stationary run: call `settle`, and then `measure` as often as wanted.
+
+    Both stop early once the run has made a given number of events. `scouts` keeps the run to one
+    piece of the network: it lists nodes of that piece, its hub first.
+    """
 
     def __init__(
-        self, run: Run, method: str, t_max: float, seed: np.random.SeedSequence, progress: Progress
+        self,
+        run: Run,
+        method: str,
+        seed: np.random.SeedSequence,
+        progress: Progress,
+        scouts: Integers | None = None,
     ) -> None:
-        self._run, self._t_max, self._progress = run, t_max, progress
-        self._method = METHODS.index(method)
-        if isinstance(run.network, AnnealedNetwork):
-            self._scouts = np.array([len(run.degrees) - 1])
-        else:
-            ends = np.random.default_rng(substream(seed, 3)).choice(run.network.indices, 1024)
-            self._scouts = np.concatenate([np.resize(run.network._hubs, len(ends)), ends])
-        self._hub = int(self._scouts[0])
-        self._history = new_history(t_max if method == "history" else 0)
+        self.run, self._progress, self._method = run, progress, METHODS.index(method)
+        self._scouts = _scouts(run, substream(seed, 3)) if scouts is None else scouts
+        self._history = new_history(method == "history")
         nothing, nobody = np.empty(0), np.empty(0, np.uint32)
         clock, aside = np.array([np.inf, 0]), new_state(substream(seed, 2))
-        self._survey = Survey(clock, nothing, nothing, nobody, nobody, aside)
-        self.node_moments = nothing
+        self._idle = self._survey = Survey(clock, nothing, nothing, nobody, nobody, aside)
+        self._scratch = np.zeros_like(run.process.occupancy)
+        self.now, self.node_moments = 0.0, nothing
 
-    def _run_to(self, until: float, method: int, scouts: Integers = ANYONE) -> None:
+    def _pass(
+        self, edges: Any, events: float, method: int, scouts: Integers = ANYONE
+    ) -> Floats | None:
+        """The integrals up to each of `edges`, or None if the run reaches `events` first."""
+        run, ledger = self.run, self.run.ledger
+        integrals = np.empty((len(edges), 3 + len(run.groups)))
+        times, passed = np.array(edges, float), np.zeros(1, np.int64)
+        tape = Tape(times, integrals, passed, run.groups.astype(np.int64), self._scratch)
+
         def work() -> bool:
+            # A step makes at most one event.
+            ledger["fuel"] = min(ledger["fuel"], max(events - ledger["events"], 0) + 1000)
             self._history = with_room(self._history)
-            restart = method, self._hub, scouts, self._history
-            return bool(_sustain(self._run.process, *restart, self._survey, until))
+            restart = method, int(self._scouts[0]), scouts, self._history
+            ended = _sustain(run.process, *restart, self._survey, tape)
+            return bool(ended or ledger["events"] >= events)
 
-        self._run.until_done(work, self._progress)
+        run.until_done(work, self._progress)
+        reached = times[passed[0] - 1] if passed[0] else 0
+        self.now = float(max(self.now, reached, ledger["time"]))
+        return integrals if passed[0] == len(edges) else None
 
-    def settle(self, initial: int | Integers) -> None:
+    def settle(self, initial: int | Integers, until: float, events: float = math.inf) -> None:
         """Start from `initial`, and run through the burn-in.
 
         The first outbreak may end in a minor component, or around a minor hub, and neither the
@@ -122,59 +180,69 @@ class Sampler:
         also sends out scouts, and its memory keeps whatever lives longest; the other restarts
         from the hub.
         """
-        self._run.start(initial, skip_isolated=True)
-        early = _EXPLORING * self._t_max
-        if self._method == _HISTORY:
-            self._run_to(early, _HISTORY, self._scouts)
-        else:
-            self._run_to(early, _HUB)
-        self._run_to(BURN_IN * self._t_max, self._method)
+        self.run.start(initial, skip_isolated=True)
+        early = [_EXPLORING * until], _EXPLORING * events
+        if self._method != _HISTORY:
+            self._pass(*early, _HUB)
+        elif not isinstance(self.run.network, AnnealedNetwork):
+            self._pass(*early, _HISTORY, self._scouts)
+        self._pass([until], events, self._method)
 
-    def _integrals(self, now: float) -> Floats:
-        """Integrals up to `now` of n, n**2, [n == 1] and of the infected of each class."""
-        run = self._run
-        ledger, infected = run.ledger, np.zeros_like(run.process.occupancy)
-        _count_infected(run.process, infected)
-        n, held = float(ledger["n"]), now - ledger["time"]
-        moments = [ledger["area"], ledger["square"], ledger["alone"]]
-        moments = np.add(moments, np.multiply([n, n * n, n == 1], held))
-        by_class = run.process.occupancy[run.groups] + now * infected[run.groups]
-        return np.concatenate([moments, by_class])
+    def _scratch_state(self) -> NDArray[np.uint32]:
+        run = self.run
+        room = run.network.n_nodes + 1 + len(getattr(run.process, "matching", [()])[0])
+        return np.empty(room, np.uint32)
 
-    def measure(self, exposure: bool, by_node: bool) -> Blocks:
-        """Run to the end. With `by_node`, sum each stretch's mean and square in `node_moments`."""
-        run, survey = self._run, self._survey
-        edges = np.linspace(BURN_IN * self._t_max, self._t_max, N_BLOCKS + 1)
-        length = edges[1] - edges[0]
+    def busiest(self) -> int:
+        """The infected node of the highest degree, or -1 if there is none."""
+        network, n = self.run.network, self.run.ledger["n"]
+        if isinstance(network, AnnealedNetwork) or not n:
+            return -1
+        _save(self.run.process, state := self._scratch_state())
+        nodes = state[:n]
+        return int(nodes[(network.indptr[nodes + 1] - network.indptr[nodes]).argmax()])
+
+    def _new_survey(self, exposure: bool, by_node: bool) -> Survey:
+        run, survey = self.run, self._idle._replace(clock=np.array([np.inf, 0]))
         if exposure:
             size = len(run.process.occupancy)
             survey = survey._replace(infected=np.zeros(size), exposed=np.zeros(size))
         if by_node:
             n = run.network.n_nodes
-            room = n + 1 + len(getattr(run.process, "matching", [()])[0])
-            survey = survey._replace(
-                by_node=np.zeros(n, np.uint32), scratch=np.empty(room, np.uint32)
-            )
+            survey = survey._replace(by_node=np.zeros(n, np.uint32), scratch=self._scratch_state())
             self.node_moments = np.zeros((2, n))
+        return survey
+
+    def measure(
+        self, until: float, events: float = math.inf, exposure: bool = False, by_node: bool = False
+    ) -> Blocks | None:
+        """Run on to `until`. `by_node` sums each stretch's mean and square in `node_moments`."""
+        run, edges = self.run, np.linspace(self.now, until, N_BLOCKS + 1)
+        length = edges[1] - edges[0]
+        survey = self._survey = self._new_survey(exposure, by_node)
         per_block = max(16, np.ceil(length / 4))  # a count costs about as much as a unit of time
         if exposure or by_node:
             survey.clock[:] = edges[0] + length / per_block / 2, length / per_block
-        self._survey = survey
 
-        integrals, counts = [self._integrals(edges[0])], []
-        for block, until in enumerate(edges[1:], start=1):
-            self._run_to(until, self._method)
-            integrals.append(self._integrals(until))
+        # Python looks at the survey after each part.
+        size = 1 if exposure else STRETCH if by_node else N_BLOCKS
+        integrals, counts = [], []
+        for part in np.split(edges, range(size + 1, N_BLOCKS + 1, size)):
+            if (recorded := self._pass(part, events, self._method)) is None:
+                return None
+            integrals.append(recorded)
             if exposure:
                 counts.append([survey.infected[run.groups], survey.exposed[run.groups]])
-            if by_node and block % STRETCH == 0:
+            if by_node and len(integrals) * size % STRETCH == 0:
                 share = survey.by_node / (STRETCH * per_block)
                 self.node_moments[0] += share
                 self.node_moments[1] += share**2
                 survey.by_node[:] = 0
 
-        means = np.diff(integrals, axis=0) / length
-        if not exposure:
-            return Blocks(means[:, :3], means[:, 3:], None, None)
-        infected, exposed = np.diff(counts, axis=0, prepend=0).transpose(1, 0, 2) / per_block
-        return Blocks(means[:, :3], means[:, 3:], exposed, run.degrees * (run.counts - infected))
+        means = np.diff(np.concatenate(integrals), axis=0) / length
+        memory = float(self._history.index["window"][0])
+        exposed = at_risk = None
+        if exposure:
+            infected, exposed = np.diff(counts, axis=0, prepend=0).transpose(1, 0, 2) / per_block
+            at_risk = run.degrees * (run.counts - infected)
+        return Blocks(means[:, :3], means[:, 3:], exposed, at_risk, until - edges[0], memory)

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +23,12 @@ from ._process import (
     checked_rate,
     checked_rewiring,
 )
-from ._sampler import METHODS, Blocks, Sampler
+from ._sampler import BURN_IN, METHODS, Blocks, Sampler
 
-TOO_SHORT = "is too short for how slowly the epidemic changes, so the error bars may be too small"
+TOO_SHORT = (
+    "is too short for how slowly the epidemic changes, so the values may still show how it "
+    "started, and the error bars may be too small"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,10 +48,10 @@ class QuasiStationary(Row):
     node_prevalence
         On request, the probability that each node is infected, in the order of the labels.
     too_short
-        Whether the run was seen to be too short for its error bars to be trusted.
+        Whether the run was seen to hold its transient, or to be too short for its error bars.
     n_events
         The number of infections and recoveries, the burn-in included.
-    rate, t_max, method, rewiring, seed
+    rate, t_max, method, rewiring, recovery, seed
         What the run was given. The seed repeats it, also if it was None.
     """
 
@@ -67,6 +71,7 @@ class QuasiStationary(Row):
     method: str
     rewiring: float
     seed: np.random.SeedSequence
+    recovery: float = 1.0
 
     def __repr__(self) -> str:
         return (
@@ -76,13 +81,60 @@ class QuasiStationary(Row):
         )
 
 
-def _by_degree(run: Run, blocks: Blocks) -> ByDegree:
+def in_units(run: QuasiStationary, recovery: float, **given: float) -> QuasiStationary:
+    """A result at recovery rate 1, in the units of `recovery`. `given` avoids rounding."""
+    scaled: dict[str, Any] = dict(
+        lifespan=run.lifespan / recovery,
+        lifespan_error=run.lifespan_error / recovery,
+        t_max=run.t_max / recovery,
+        rate=run.rate * recovery,
+        rewiring=run.rewiring * recovery,
+    )
+    return replace(run, recovery=recovery, **scaled | given)
+
+
+def summary(sampler: Sampler, blocks: Blocks, **given: Any) -> QuasiStationary:
+    """The estimates from the last measurement of a run, which was `given` these arguments."""
+    run = sampler.run
+    n, square, alone = blocks.moments.T
+    mean, error = n.mean(), float(_errors.standard_error(n))
+    # Each block's spread about the common mean: its average is the variance, and to first order
+    # it also carries the error that the mean passes on.
+    spread = square - 2 * mean * n + mean**2
+    variance, varies = spread.mean(), bool(n.std() > 1e-9 * mean)
+    time = error**2 * blocks.length / (2 * variance) if varies else 0.0  # that correlations last
+    widen = _errors.memory_factor(time * alone.mean(), blocks.memory / blocks.length)
+    error *= widen
+
+    def ratio(top: Floats, bottom: Floats) -> tuple[Any, Any]:
+        value, value_error = _errors.ratio(top, bottom)
+        return value, widen * value_error
+
+    # The spread about the run's own mean lacks the variance of that mean.
+    susceptibility, susceptibility_error = ratio(spread + error**2, n)
+    lifespan, lifespan_error = ratio(np.ones_like(alone), alone)
     shares = np.clip(blocks.infected / run.counts, 0, 1)  # only rounding can fall outside
-    exposure = exposure_error = None
+    exposure = exposure_error = by_node = by_node_error = None
     if blocks.exposed is not None and blocks.at_risk is not None:
-        exposure, exposure_error = _errors.ratio(blocks.exposed, blocks.at_risk)
-    return ByDegree(
-        run.degrees, shares.mean(axis=0), exposure, _errors.standard_error(shares), exposure_error
+        exposure, exposure_error = ratio(blocks.exposed, blocks.at_risk)
+    if len(sampler.node_moments):
+        by_node, by_node_error = _errors.from_moments(sampler.node_moments)
+        by_node_error *= widen
+    share_errors = widen * _errors.standard_error(shares)
+    return QuasiStationary(
+        prevalence=float(mean / run.network.n_nodes),
+        prevalence_error=error / run.network.n_nodes,
+        susceptibility=max(float(susceptibility), 0.0),
+        susceptibility_error=float(susceptibility_error),
+        lifespan=float(lifespan),
+        lifespan_error=float(lifespan_error) if alone.any() else math.inf,
+        by_degree=ByDegree(run.degrees, shares.mean(0), exposure, share_errors, exposure_error),
+        node_prevalence=by_node,
+        node_prevalence_error=by_node_error,
+        too_short=varies and _errors.is_too_short(n, error, variance),
+        n_events=int(run.ledger["events"]),
+        t_max=sampler.now,
+        **given,
     )
 
 
@@ -100,38 +152,19 @@ def sample(
     progress: bool | None = None,
 ) -> QuasiStationary:
     """`quasi_stationary` on arguments that were checked, and with no warning: one task of many."""
-    run = Run(network, rate, rewiring, seed)
     with Progress("quasi-stationary", t_max, progress) as bar:
-        sampler = Sampler(run, method, t_max, seed, bar)
-        sampler.settle(initial)
-        blocks = sampler.measure(exposure, by_node)
+        sampler = Sampler(Run(network, rate, rewiring, seed), method, seed, bar)
+        sampler.settle(initial, BURN_IN * t_max)
+        blocks = sampler.measure(t_max, exposure=exposure, by_node=by_node)
+    assert blocks is not None  # nothing limits the events
+    return summary(sampler, blocks, rate=rate, method=method, rewiring=rewiring, seed=seed)
 
-    n, square, alone = blocks.moments.T
-    mean = n.mean()
-    # Each block's spread about the common mean: its average is the variance, and to first order
-    # it also carries the error that the mean passes on.
-    spread = square - 2 * mean * n + mean**2
-    susceptibility, susceptibility_error = _errors.ratio(spread, n)
-    lifespan, lifespan_error = _errors.ratio(np.ones_like(alone), alone)
-    by_nodes = _errors.from_moments(sampler.node_moments) if by_node else (None, None)
-    return QuasiStationary(
-        prevalence=float(mean / network.n_nodes),
-        prevalence_error=float(_errors.standard_error(n) / network.n_nodes),
-        susceptibility=max(float(susceptibility), 0.0),
-        susceptibility_error=float(susceptibility_error),
-        lifespan=float(lifespan),
-        lifespan_error=float(lifespan_error) if alone.any() else math.inf,
-        by_degree=_by_degree(run, blocks),
-        node_prevalence=by_nodes[0],
-        node_prevalence_error=by_nodes[1],
-        too_short=bool(n.std() > 1e-9 * mean) and _errors.is_too_short(n),
-        n_events=int(run.ledger["events"]),
-        rate=rate,
-        t_max=t_max,
-        method=method,
-        rewiring=rewiring,
-        seed=seed,
-    )
+
+def checked_length(t_max: object, recovery: float) -> float:
+    """The length of a run, in the caller's units."""
+    value = _validate.number("t_max", t_max, positive=True)
+    _validate.number("t_max * recovery", value * recovery, positive=True)
+    return value
 
 
 def quasi_stationary(
@@ -141,6 +174,7 @@ def quasi_stationary(
     t_max: float = 1e4,
     method: str = "history",
     rewiring: float = 0.0,
+    recovery: float = 1.0,
     initial: Initial = 1.0,
     exposure: bool = False,
     by_node: bool = False,
@@ -151,14 +185,15 @@ def quasi_stationary(
 
     The first fifth of the run is discarded. In the rest each state counts for as long as it is
     held, and error bars come from stretches of a twentieth of the run. Near the threshold of a
-    network of N nodes, correlations last about sqrt(N): let `t_max` be thousands of times that.
+    network of N nodes, correlations last about sqrt(N) infectious periods. A hundred times that
+    gives an error of about a tenth, and a bias of about a hundredth.
 
     Parameters
     ----------
-    network, rate, rewiring, seed, progress
+    network, rate, rewiring, recovery, seed, progress
         As in `simulate`.
     t_max
-        The length of the run, in mean infectious periods.
+        The length of the run: in mean infectious periods, or in the units of `recovery`.
     method
         What happens when the last infected node recovers. Each method has its own exact answer,
         which `theory.exact` gives for small networks.
@@ -179,7 +214,8 @@ def quasi_stationary(
     Warns
     -----
     RuntimeWarning
-        If the run was plainly shorter than its correlations need.
+        If the run still held its transient, or was plainly shorter than its correlations need.
+        One run cannot see a cluster that never switched on or off: `sisnet.sweep` can.
 
     Examples
     --------
@@ -192,12 +228,15 @@ def quasi_stationary(
     network = as_substrate(network)
     if by_node and isinstance(network, AnnealedNetwork):
         raise ValueError("by_node needs nodes, and an annealed network has only counts")
+    recovery = _validate.recovery(recovery)
+    rate, rewiring = checked_rate(rate, recovery), checked_rewiring(network, rewiring)
+    t_max = checked_length(t_max, recovery)
     result = sample(
         network,
-        rate=checked_rate(rate),
-        t_max=_validate.number("t_max", t_max, positive=True),
+        rate=rate / recovery,
+        t_max=t_max * recovery,
         method=_validate.choice("method", method, METHODS),
-        rewiring=checked_rewiring(network, rewiring),
+        rewiring=checked_rewiring(network, rewiring / recovery),
         initial=checked_initial(network, initial),
         seed=seed_sequence(seed),
         exposure=exposure,
@@ -206,4 +245,4 @@ def quasi_stationary(
     )
     if result.too_short:
         warnings.warn(f"t_max = {t_max:g} {TOO_SHORT}", RuntimeWarning, stacklevel=2)
-    return result
+    return in_units(result, recovery, rate=rate, t_max=t_max, rewiring=rewiring)
