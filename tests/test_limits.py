@@ -4,9 +4,11 @@ import os
 import signal
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
+import sisnet as sn
 from sisnet import _memory
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits")
@@ -58,6 +60,33 @@ _memory.require(5e8, "the second")
 """)
     assert "ValueError: the second needs about 0.5 GB" in done.stderr
     assert f"(ulimit {flag}) has 1.0 GB" in done.stderr
+
+
+@pytest.fixture(scope="module")
+def large():
+    return sn.random_regular(n=300_000, degree=6, seed=1)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda g: sn.simulate(g, rate=0.3, t_max=0.01, initial=1.0, seed=1),
+        lambda g: sn.simulate(g, rate=0.3, t_max=0.01, initial=1.0, rewiring=1, seed=1),
+        lambda g: sn.analysis.activity(g, rate=0.1, t_max=0.01, seed=1),
+        lambda g: sn.random_regular(n=g.n_nodes * 3 // 2 * 2, degree=4, seed=1),
+    ],
+)
+def test_an_estimate_is_near_what_is_allocated(work, kite, large, monkeypatch):
+    work(kite)  # compiles
+    estimates = []
+    monkeypatch.setattr(_memory, "require", lambda n_bytes, what: estimates.append(n_bytes))
+    tracemalloc.start()
+    try:
+        work(large)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak / 1.3 < max(estimates) < 1.3 * peak
 
 
 @linux

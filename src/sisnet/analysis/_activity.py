@@ -150,7 +150,7 @@ def activity(
     recovery = _validate.recovery(recovery)
     rate, t_max = checked_rate(rate, recovery), _validate.number("t_max", t_max, positive=True)
     periods = _validate.number("t_max * recovery", t_max * recovery, positive=True)
-    _memory.require(32.0 * N_RUNS * g.n_nodes, "measuring every node")
+    _memory.require(40.0 * N_RUNS * g.n_nodes, "measuring every node")
     shared = dict(common_arguments(g, "history", 0.0, workers), rate=rate / recovery, t_max=periods)
     root = seed_sequence(seed)
     tasks = [dict(shared, by_node=True, seed=substream(root, i)) for i in range(N_RUNS)]

@@ -45,7 +45,7 @@ def _is_mask(values: Any, n_nodes: int) -> bool:
 def _from_mapping(network: Network, states: Mapping[Any, Any]) -> Integers:
     nodes, values = network._positions(states), list(states.values())
     if (mask := _states(values)) is not None:
-        return nodes[mask]
+        return np.unique(nodes[mask])
     odd = next(value for value in values if _state(value) is None)
     if any(isinstance(value, str) and _state(value) is not None for value in values):
         raise ValueError(f"initial holds the state {odd!r}, which SIS does not have: {_ADVICE}")
@@ -54,7 +54,7 @@ def _from_mapping(network: Network, states: Mapping[Any, Any]) -> Integers:
             f"initial holds {odd!r}, which is not a state, so all its {len(nodes):,} keys are "
             f"taken as infected. To say otherwise, {_ADVICE}"
         )
-    return nodes
+    return np.unique(nodes)
 
 
 def _from_values(network: Network, initial: Iterable[Any]) -> Integers:
@@ -94,9 +94,9 @@ def checked_initial(network: Network | AnnealedNetwork, initial: Initial) -> int
     if isinstance(network, AnnealedNetwork):
         raise ValueError("initial must be a fraction: an annealed network has no node labels")
     if isinstance(initial, Mapping):
-        nodes = np.unique(_from_mapping(network, initial))
+        nodes = _from_mapping(network, initial)
     else:
         nodes = _from_values(network, initial)
     if not len(nodes):
         raise ValueError("initial lists no node as infected")
-    return np.sort(nodes)
+    return nodes
