@@ -9,7 +9,7 @@ WHERE = $(if $(WORKERS),--workers $(WORKERS)) $(if $(SCHEDULER),--scheduler "$(S
 PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(RUN) -m pytest -n $(or $(WORKERS),auto) --dist worksteal
 READY = $(VENV)/installed
 
-.PHONY: book test test-bounds test-site lab page sync store estimate lint bench install clean
+.PHONY: book test test-bounds test-site lab page sync store estimate lint bench verify install clean always
 
 book: $(READY)
 	$(BOOK) book --scale $(SCALE) $(WHERE)
@@ -50,14 +50,16 @@ bench: $(READY)
 	$(RUN) -m pip install --quiet -r benchmarks/requirements.txt
 	$(RUN) -m benchmarks
 
+verify: $(READY)
+	$(RUN) -m benchmarks.verify $(WHERE)
+
 install: $(READY)
 
 # Keeps _build/cache, the finished tasks of long runs.
 clean:
 	rm -rf _build/html _build/staging _build/executed _build/figures _build/preview
 
-$(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit("sisnet needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
-	test -x $(RUN) || $(PYTHON) -m venv "$(VENV)"
-	$(RUN) -m pip install --quiet -r requirements.txt
-	touch "$@"
+# A Python that the user names replaces an environment that another one made.
+NAMED = $(filter-out file,$(origin PYTHON))
+$(READY): requirements.txt pyproject.toml $(if $(NAMED),always)
+	@$(PYTHON) .ci/install.py "$(VENV)" $(if $(NAMED),,--keep)
