@@ -84,8 +84,7 @@ _HEIGHT = np.exp(-_WIDTH)
 
 
 @inline
-def _ziggurat_point(state: State) -> tuple[Any, Any]:
-    word = bits(state)
+def _ziggurat_point(word: Any) -> tuple[Any, Any]:
     layer = word & uint64(255)
     return layer, np.int64(word >> uint64(11)) * 2.0**-53 * _WIDTH[layer]
 
@@ -93,7 +92,13 @@ def _ziggurat_point(state: State) -> tuple[Any, Any]:
 @inline
 def exponential(state: State) -> Any:
     """Draw from exp(-x), exactly, by the ziggurat method: 98 times in 100 it costs one draw."""
-    layer, x = _ziggurat_point(state)
+    return exponential_from(state, bits(state))
+
+
+@inline
+def exponential_from(state: State, word: Any) -> Any:
+    """`exponential`, when its first draw is already in hand."""
+    layer, x = _ziggurat_point(word)
     if x < _WIDTH[layer + uint64(1)]:
         return x
     return _exponential_at_edge(state, layer, x)
@@ -108,5 +113,5 @@ def _exponential_at_edge(state: State, layer: Any, x: float) -> Any:
             beyond += _WIDTH[1]
         elif low + uniform(state) * (high - low) < np.exp(-x):
             break
-        layer, x = _ziggurat_point(state)
+        layer, x = _ziggurat_point(bits(state))
     return beyond + x

@@ -23,7 +23,7 @@ def networks(draw):
     return sn.configuration_model(degrees, simple=False, seed=draw(st.integers(0, 9)))
 
 
-rates = st.sampled_from([0, 1e-320, 0.05, 0.5, 3])
+rates = st.sampled_from([0, 1e-320, 0.05, 0.2, 0.5, 3])  # flat at 0.05 and 0.2
 rewirings = st.sampled_from([0, 0.1, 20])
 seeds = st.integers(0, 2**70)
 
@@ -107,7 +107,7 @@ def test_every_avalanche_is_counted_once(network, rate, anneal, seed):
         assert av.n_events == round(100 * av.mean_size) - 100
 
 
-def test_slices_and_growing_arrays_change_nothing(monkeypatch):
+def test_slices_and_growing_arrays_change_nothing(loop, monkeypatch):
     static = sn.random_regular(n=4000, degree=4, seed=1)
 
     def results():

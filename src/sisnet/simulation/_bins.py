@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from .._jit import inline
 from .._machine import LANES, count_reached
 from .._random import below
-from .._results import Floats, Integers
+from .._results import Floats
 from ..networks import Network
 from ._ledger import note
 
@@ -59,10 +59,11 @@ class Bins(NamedTuple):
     indptr: NDArray[np.uint32]
 
 
-def new_bins(network: Network, classes: Integers, counts: Integers, rate: float) -> Bins:
+def new_bins(network: Network, rate: float, single: bool = False) -> Bins:
     """Empty bins. Their weights grow by a fixed factor, so a slot wastes a bounded share."""
+    classes, counts = network._classes
     weights: Floats = 1 + rate * classes
-    height = np.log(weights / weights[0])
+    height = np.zeros(len(classes)) if single else np.log(weights / weights[0])
     level = (height / max(np.log(_GROWTH), height[-1] / (LANES - 0.5))).astype(int)
     _, index = np.unique(level, return_inverse=True)
     sizes = np.bincount(index, counts).astype(np.int64)

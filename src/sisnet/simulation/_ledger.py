@@ -25,13 +25,8 @@ LEDGER = np.dtype(
 
 
 @inline
-def tick(ledger: Any, random: Any, mean_wait: float, until: float) -> bool:
-    """Move the clock to the next step, unless that comes after `until`.
-
-    A refused step keeps its waiting time. That is why a run does not depend on where it is
-    paused, and so not on what is recorded.
-    """
-    held = ledger.wait * mean_wait
+def elapse(ledger: Any, held: float, until: float) -> bool:
+    """Hold the present state for a time, and burn a unit of fuel, unless that passes `until`."""
     if ledger.time + held > until:
         return False
     ledger.time += held
@@ -40,8 +35,20 @@ def tick(ledger: Any, random: Any, mean_wait: float, until: float) -> bool:
     ledger.square += area * ledger.n
     if ledger.n == 1:
         ledger.alone += held
-    ledger.wait = exponential(random)
     ledger.fuel -= 1
+    return True
+
+
+@inline
+def tick(ledger: Any, random: Any, mean_wait: float, until: float) -> bool:
+    """Move the clock to the next step, unless that comes after `until`.
+
+    A refused step keeps its waiting time. That is why a run does not depend on where it is
+    paused, and so not on what is recorded.
+    """
+    if not elapse(ledger, ledger.wait * mean_wait, until):
+        return False
+    ledger.wait = exponential(random)
     return True
 
 

@@ -10,9 +10,14 @@ from typing import Any
 from numba.extending import overload
 
 from .._jit import OPTIONS, Compiled
-from . import _annealed, _bins, _rewired, _static
+from . import _annealed, _bins, _flat, _rewired, _static
 
-_HOME = {_static.Static: _static, _rewired.Rewired: _rewired, _annealed.Annealed: _annealed}
+_HOME = {
+    _static.Static: _static,
+    _flat.Flat: _flat,
+    _rewired.Rewired: _rewired,
+    _annealed.Annealed: _annealed,
+}
 
 
 def _by_kind(name: str) -> Compiled:
@@ -39,7 +44,7 @@ advance = _by_kind("advance")
 infect = _by_kind("infect")
 # draw_susceptible(process, among): a member, from those listed or from all if none are.
 draw_susceptible = _by_kind("draw_susceptible")
-# clear(process): cure everyone.
+# clear(process): cure everyone. With a new `ledger.wait`, nothing of the last run is left.
 clear = _by_kind("clear")
 # state_size(process), save(process, state), restore(process, state): the state as 32-bit words,
 # of which the first n are the infected members. Only an extinct process can be restored.

@@ -13,6 +13,7 @@ from .._results import Integers
 from ..networks import AnnealedNetwork, Network, NetworkLike, as_network
 from ._annealed import Annealed, new_classes
 from ._bins import new_bins
+from ._flat import Flat, new_pair, suits
 from ._initial import Initial as Initial
 from ._initial import checked_initial as checked_initial
 from ._ledger import LEDGER
@@ -22,8 +23,9 @@ from ._static import Static, new_queue
 
 Substrate = Network | AnnealedNetwork
 
-# Part of every cache key. Raise it whenever a seed would give other numbers than before.
-KERNEL_VERSION = 1
+# Part of every cache key. Raise it whenever a seed would give other numbers than before:
+# tests/simulation/test_recorded.py says when.
+KERNEL_VERSION = 2
 
 SLICE = 1 << 21  # steps between returns to Python, which alone sees Ctrl-C: under 0.1 s
 ANYONE = np.empty(0, np.int64)
@@ -103,13 +105,14 @@ class Run:
         if isinstance(network, AnnealedNetwork):
             members = np.empty(1024, np.uint32)
             self.process = Annealed(*common, new_classes(network), members, rate, self.n_stubs)
-            return
-        bins = new_bins(network, self.degrees, self.counts, rate)
-        if rewiring and network.n_edges > 1:
-            pair_rate = rewiring / (network.n_edges - 1)
+        elif rewiring and network.n_edges > 1:
+            bins, pair_rate = new_bins(network, rate), rewiring / (network.n_edges - 1)
             self.process = Rewired(*common, bins, new_matching(network), pair_rate, lazy)
+        elif suits(network, rate):
+            bins = new_bins(network, rate, single=True)
+            self.process = Flat(*common, bins, network.indices, new_pair(network, rate, rng))
         else:
-            self.process = Static(*common, bins, network.indices, new_queue(rng))
+            self.process = Static(*common, new_bins(network, rate), network.indices, new_queue(rng))
 
     def make_room(self, n_more: int) -> None:
         """See that `n_more` nodes can be infected. Only an annealed process ever lacks room."""
