@@ -46,9 +46,7 @@ def main(folder, keep):
     pinned = install(python, "-r", "requirements.txt", stderr=subprocess.PIPE)
     if pinned.returncode:
         print("\n".join(pinned.stderr.splitlines()[-1:]))
-        print(
-            "The pins cannot be installed here. Trying the newest that can", flush=True
-        )
+        print("The pins cannot be installed here. Trying the newest that can", flush=True)
         if install(python, "-e", ".[test]").returncode:
             sys.exit("That failed too. With a new Python, try an older one: make PYTHON=python3.13")
     stamp.touch()
