@@ -2,6 +2,7 @@ import argparse
 import json
 import os
 import re
+import shlex
 import signal
 import subprocess
 import sys
@@ -40,6 +41,34 @@ def test_reading_options_reach_the_reader(sisnet, options, n_nodes):
     Path("g.csv").write_text("day,p,q\nmon,a,b\ntue,b,c\n")
     result = sisnet(f"info g.csv --json --format edgelist {options}")
     assert strict(result.out)["n_nodes"] == n_nodes
+
+
+def test_info_shows_the_columns_that_it_took(sisnet):
+    Path("g.csv").write_text("day,from,to\n1,a,\n2,a,b\u202e\n", encoding="utf-8")
+    out = sisnet("info g.csv").out
+    assert "2 (from) and 3 (to)" in out and r"2 | [a] | [b\u202e]" in out
+    assert "1 unpaired row" in out
+    Path("g.txt").write_text("5 6\n")
+    known = strict(sisnet("info g.txt --json").out)
+    taken = [known[key] for key in ("format", "columns", "column_names", "sample_row")]
+    assert taken == ["edgelist", [[1], [2]], None, ["5", "6"]]
+    Path("g.net").write_text("*Vertices 2\n*Edges\n1 2\n")
+    assert strict(sisnet("info g.net --json").out).keys() == known.keys()
+
+
+@pytest.mark.parametrize(
+    "content, n_nodes",
+    [
+        ("h1,m1,h2,m2\nX,1,Y,1\nY,2,Z,1\nZ,2,X,2\nX,2,Y,2\n", 6),
+        ("from,to\n1,2\n2,-1\n3,-2\n", 2),
+        (",a,b,c,Row sum\na,0,1,0,1\nb,1,0,1,2\nc,0,1,0,1\n", 3),
+    ],
+)
+def test_advice_works_as_it_is_printed(sisnet, content, n_nodes):
+    Path("g.csv").write_text(content)
+    advice = shlex.split(re.search(r"\((--.*?)\)", sisnet("info g.csv").err)[1])
+    result = sisnet("info g.csv --json", *advice)
+    assert (strict(result.out)["n_nodes"], result.err) == (n_nodes, "")
 
 
 def test_threshold_is_the_exact_peak_and_says_how_far_each_theory_is(sisnet):

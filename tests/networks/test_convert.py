@@ -11,6 +11,7 @@ from scipy import sparse
 
 from sisnet.networks import annealed, as_network, power_law
 
+pytestmark = pytest.mark.filterwarnings("ignore:negative ids")
 EDGES = [(30, 10), (10, 20), (20, 30), (-4, 30)]
 SORTED = [[-4, 30], [10, 20], [10, 30], [20, 30]]
 
@@ -67,7 +68,7 @@ def test_what_is_dropped_is_counted():
     graph.add_edge(0, 3, weight=2.5)
     graph.add_node(4)
     g = as_network(graph)
-    assert astuple(g.dropped) == (1, 2, 5, 1, 0, 0)
+    assert astuple(g.dropped) == (1, 2, 5, 1, 0, 0, 0)
     assert g.degrees.tolist() == [2, 1, 0, 1, 0]
 
 
@@ -77,7 +78,7 @@ def test_sparse_matrices(form):
     for matrix, directions in [(upper, 3), (upper + upper.T, 0)]:
         g = as_network(form(matrix))
         assert (g.n_nodes, g.edges().tolist()) == (4, [[0, 1], [0, 2]])
-        assert astuple(g.dropped) == (1, 0, directions, 3, 0, 0)
+        assert astuple(g.dropped) == (1, 0, directions, 3, 0, 0, 0)
 
 
 def test_a_stored_zero_is_no_edge_and_stays_in_the_callers_matrix():
@@ -95,13 +96,12 @@ def test_data_frames():
         pd.DataFrame({"time": 0.5, "who": u, "whom": v}),
     ]:
         assert as_network(frame).edges().tolist() == SORTED
-    with pytest.warns(UserWarning, match="'x' and 'y'"):
-        assert as_network(pd.DataFrame({"x": u, "y": v, "z": 1})).dropped.weights == 4
-    assert as_network(pd.DataFrame({"a": [7], "b": ["7"]})).labels.tolist() == [7, "7"]
+    assert as_network(pd.DataFrame({"x": u, "y": v, "z": 1})).dropped.weights == 4
+    with pytest.warns(UserWarning, match="both as numbers and as text"):
+        assert as_network(pd.DataFrame({"a": [7], "b": ["7"]})).labels.tolist() == [7, "7"]
     assert as_network(pd.DataFrame([(5, 6), (6, 7)])).n_nodes == 3
     assert as_network(nx.to_pandas_adjacency(nx.Graph(EDGES))).edges().tolist() == SORTED
-    with pytest.raises(ValueError, match="column 'b', row 1"):
-        as_network(pd.DataFrame({"a": ["x", "y"], "b": ["y", None]}))
+    assert as_network(pd.DataFrame({"a": ["x", "y"], "b": ["y", None]})).dropped.unpaired == 1
     with pytest.raises(ValueError, match=r"one is 0\.5"):
         as_network(pd.DataFrame({"a": [1], "b": [0.5]}))
 
@@ -132,14 +132,14 @@ def test_igraph():
         (np.array([[1, np.inf]]), "too large"),
         (np.array([[1, 2.0**60]]), "too large"),
         (np.array([[False, True]]), "not bool"),
-        (np.ones((3, 3)), "adjacency matrix"),
-        (np.ones((2, 5)), r"shape \(m, 2\)"),
+        (np.ones((2, 2, 2)), r"shape \(m, 2\)"),
+        (np.arange(30).reshape(3, 10), "transpose"),
         (sparse.csr_array(np.ones((2, 3))), "square"),
         (sparse.csr_array([[0, np.nan], [1, 0]]), "NaN"),
         ([(0, 1), (1, 2, 3)], "item 1"),
         (["ab", "bc"], "pair"),
         ([([0], [1])], "strings or integers"),
-        ({0: [1]}, "not dict"),
+        ({0: 1}, "list of neighbours"),
         (None, "not NoneType"),
         (power_law(2, k_min=1, k_max=3), "configuration_model"),
         (annealed([1, 1]), "no fixed edges"),

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from .. import __version__
-from ..networks._read import FORMATS
+from ..networks._formats.request import FORMATS
 from . import _commands
 
 _MOST_WORKERS = 10  # the search has no more runs than this at a time
@@ -48,10 +48,13 @@ def _seed(text: str) -> int:
     return int(text)
 
 
-def _columns(text: str) -> tuple[int | str, ...]:
-    names = [name.strip() for name in text.split(",")]
-    columns = tuple(int(name) - 1 if name.isdecimal() else name for name in names)
-    if len(columns) != 2 or columns[0] == columns[1] or {"", -1} & set(columns):
+def _columns(text: str) -> tuple[tuple[int | str, ...], ...]:
+    ends = [end.split("+") for end in text.split(",")]
+    if len({len(end) for end in ends}) > 1 or not all(x.strip() for end in ends for x in end):
+        ends = [[end] for end in text.split(",")]  # the plus is part of a name, such as CD4+
+    names = [[name.strip() for name in end] for end in ends]
+    columns = tuple(tuple(int(x) - 1 if x.isdecimal() else x for x in end) for end in names)
+    if len(columns) != 2 or columns[0] == columns[1] or {"", -1} & {*columns[0], *columns[1]}:
         raise argparse.ArgumentTypeError(
             f"must be two different names, or positions from 1, such as 2,3, not {text!r}"
         )
@@ -62,8 +65,12 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="the network, plain or compressed")
     add = command.add_argument_group("reading, where the file is ambiguous").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
-    add("--columns", type=_columns, metavar="A,B", help="the nodes' columns, by name or from 1")
+    text = "the nodes' columns, by name or from 1; A+B,C+D if it takes two to name a node"
+    add("--columns", type=_columns, metavar="A,B", help=text)
     add("--header", choices=["yes", "no"], help="whether the first row names the columns")
+    text = "labels that stand for nobody, as in --ignore=-1,NA"
+    add("--ignore", type=lambda x: x.split(",") if x else [], metavar="X,Y", help=text)
+    add("--part", metavar="NAME", help="a file in an archive, a sheet, or an array")
 
 
 def _add_seed(command: argparse.ArgumentParser) -> None:

@@ -15,7 +15,8 @@ from ._output import as_csv, cell, check_outputs, note, show, show_json, write
 
 def _read(options: Namespace) -> tuple[Network, dict[str, Any]]:
     header = None if options.header is None else options.header == "yes"
-    g = read_network(options.file, format=options.format, columns=options.columns, header=header)
+    given = {name: getattr(options, name) for name in ("format", "columns", "ignore", "part")}
+    g = read_network(options.file, header=header, **given)
     return g, _words.facts(g)
 
 

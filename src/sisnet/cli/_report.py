@@ -185,9 +185,12 @@ def _avalanches(outbreaks: Avalanches) -> Html:
 def _command(name: str, options: Namespace) -> str:
     """What repeats the report in the file's folder. A page is shared, so it holds no path."""
     words = ["sisnet", "report", f"./{name}" if name.startswith("-") else name]
-    columns = [str(x + 1) if isinstance(x, int) else x for x in options.columns or ()]
+    ends = options.columns or ()
+    columns = ["+".join(str(x + 1) if isinstance(x, int) else x for x in end) for end in ends]
+    if options.ignore is not None:
+        words.append(f"--ignore={','.join(options.ignore)}")
     given = vars(options) | {"columns": ",".join(columns) or None}
-    for option in ("format", "columns", "header", "rtol", "max_events", "seed"):
+    for option in ("format", "columns", "header", "part", "rtol", "max_events", "seed"):
         if given[option] is not None:
             words += [f"--{option.replace('_', '-')}", str(given[option])]
     return shlex.join([*words, "--output", "report.html"])

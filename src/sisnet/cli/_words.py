@@ -28,6 +28,7 @@ _DROPPED = {
     "weights": ("weight", "every edge transmits at the same rate"),
     "times": ("time", "every edge is always there"),
     "zeros": ("zero", "an entry of weight 0 is no edge"),
+    "unpaired": ("unpaired row", "it does not name two nodes"),
 }
 
 
@@ -45,7 +46,7 @@ def facts(network: Network) -> dict[str, Any]:
         "k_mean": float(k.mean()),
         "k_square_mean": float(np.mean(k.astype(float) ** 2)),
         "dropped": dataclasses.asdict(network.dropped),
-    }
+    } | (network._reading or {})
 
 
 def dropped(known: dict[str, Any]) -> Table:
@@ -66,11 +67,30 @@ def components(known: dict[str, Any]) -> str:
     return text
 
 
+def _reading(known: dict[str, Any]) -> Table:
+    """The format, the columns that were taken for the nodes, and a row to check them against."""
+    rows = []
+    if known.get("format"):
+        rows.append(["read as", known["format"] + f", from {known['part']}" * bool(known["part"])])
+    if known.get("columns"):
+        ends = ["+".join(map(str, end)) for end in known["columns"]]
+        if names := known["column_names"]:
+            ends = [f"{end} ({'+'.join(x)})" for end, x in zip(ends, names, strict=True)]
+        rows.append(["columns", " and ".join(ends)])
+    if row := known.get("sample_row"):
+        taken = {i for end in known["columns"] or () for i in end}
+        cells = [f"[{x:.40}]" if i in taken else f"{x:.40}" for i, x in enumerate(row, 1)]
+        shown = max(12, *taken, 0)
+        rows.append(["sample row", " | ".join(cells[:shown]) + " ..." * (len(cells) > shown)])
+    return rows
+
+
 def description(known: dict[str, Any]) -> Table:
     """The facts, as rows of a name and a value."""
     losses = [f"{what}: {why}" for what, why in dropped(known)] or ["nothing"]
     degrees = "{k_min:,} to {k_max:,}, mean {k_mean:,.2f}, mean square {k_square_mean:,.1f}"
     return [
+        *_reading(known),
         ["nodes", f"{known['n_nodes']:,}"],
         ["edges", f"{known['n_edges']:,}"],
         ["components", components(known)],

@@ -13,13 +13,20 @@ _ENDS = [
         ("v1", "v2"),
         ("u", "v"),
         ("i", "j"),
+        (
+            "actor|initiator|focal|caller|donor|giver|winner|citing|regulator|bait|follower",
+            "recipient|receiver|partner|callee|loser|cited|target|prey|followee",
+        ),
     ]
 ]
 _WEIGHT = re.compile(r"w|(edge)?weights?|value|count|score|rating|sign|strength")
 _TIME = re.compile(
     r"t|ts|(start|end|contact|unix)?(time|date)(stamp|time|step)?s?|day|year|step|frame|onset"
 )
-_ATTRIBUTE = re.compile(rf"{_WEIGHT.pattern}|{_TIME.pattern}|duration|distance|type|label|key")
+_ATTRIBUTE = re.compile(
+    rf"{_WEIGHT.pattern}|{_TIME.pattern}|duration|distance|type|label|key|layer|behaviou?r"
+    r"|interaction(type)?|relation(ship)?|notes|remarks?"
+)
 _INDEX = re.compile(r"(edge|row|link)?(id|index|no|nr|number)|edge|row|unnamed0")
 _MEMBER = re.compile(r"(user|customer|person|actor|author|student|member|plant|host)(id)?")
 _GROUP = re.compile(
@@ -59,10 +66,28 @@ def is_index(name: object) -> bool:
     return _INDEX.fullmatch(_bare(name)) is not None
 
 
+def _words(name: object) -> list[str]:
+    return [x.lower() for x in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+", str(name))]
+
+
 def is_pair(first: object, second: object) -> bool:
-    """Whether two names differ only by a final 1 and 2, or A and B."""
-    a, b = _bare(first), _bare(second)
-    return a[:-1] == b[:-1] != "" and a[-1] + b[-1] in ("12", "ab")
+    """Whether two names differ only as two ends do: by 1 and 2, A and B, or from and to."""
+    a, b = _words(first), _words(second)
+    differences = [(x, y) for x, y in zip(a, b, strict=False) if x != y]
+    if len(a) != len(b) or len(differences) != 1:
+        return False
+    stem = "".join(x for x, y in zip(a, b, strict=True) if x == y)
+    marked = differences[0] in (("1", "2"), ("a", "b")) and stem != ""
+    return (marked or end_columns(differences[0]) == (0, 1)) and not is_attribute(stem)
+
+
+def series(names: Iterable[object]) -> int:
+    """How many names at the front count upwards, as friend1, friend2, friend3 do."""
+    bare = [_bare(name) for name in names]
+    if not bare or bare[0][-1:] not in ("0", "1"):
+        return 0
+    stem, start = bare[0][:-1], int(bare[0][-1])
+    return next((i for i, name in enumerate(bare) if name != f"{stem}{start + i}"), len(bare))
 
 
 def are_two_kinds(*names: object) -> bool:

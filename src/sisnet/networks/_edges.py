@@ -2,19 +2,15 @@
 
 import numpy as np
 
-from .. import _memory
 from .._results import Integers
 from ._labels import Labels, explicit
 from ._network import Dropped, Network, check_size
 
 
-def from_edges(
-    labels: Labels, ends: Integers, *, simple: bool, directed: bool = False, weights: int = 0
-) -> Network:
+def from_edges(labels: Labels, ends: Integers, *, simple: bool) -> Network:
     """Build a network from labels in canonical order and an (m, 2) array of positions in them."""
     n, m = len(labels), len(ends)
     check_size(n, 2 * m)
-    _memory.require(64 * m + 24 * n, f"a network of {m:,} edges")
     low, high = np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])
     loops = 0
     if simple:
@@ -25,7 +21,7 @@ def from_edges(
         keys.sort()
         keys = keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
         low, high = keys >> 32, keys & 0xFFFFFFFF
-    dropped = Dropped(loops, m - loops - len(low), m if directed else 0, weights)
+    dropped = Dropped(loops, m - loops - len(low))
 
     indptr = np.zeros(n + 1, np.uint32)
     indptr[1:] = np.cumsum(np.bincount(low, minlength=n) + np.bincount(high, minlength=n))

@@ -33,7 +33,9 @@ class Dropped:
     times
         Edges that came with a time.
     zeros
-        Entries of a Matrix Market file whose value is 0, and which are no edges.
+        Listed entries of a sparse matrix whose value is 0, and which are no edges.
+    unpaired
+        Rows of a table that lack a node, or name one that was to be ignored.
     """
 
     loops: int = 0
@@ -42,6 +44,7 @@ class Dropped:
     weights: int = 0
     times: int = 0
     zeros: int = 0
+    unpaired: int = 0
 
 
 def check_size(n_nodes: int, n_stubs: int) -> None:
@@ -68,8 +71,8 @@ class Network(ReadOnly):
         position ``i`` are at the positions ``indices[indptr[i]:indptr[i + 1]]``, in increasing
         order. In a multigraph a repeated edge repeats, and a loop lists its node twice.
     dropped
-        How many ``loops``, ``repeats``, ``directions``, ``weights``, ``times`` and ``zeros``
-        the source lost.
+        How many ``loops``, ``repeats``, ``directions``, ``weights``, ``times``, ``zeros`` and
+        ``unpaired`` rows the source lost.
 
     Examples
     --------
@@ -84,6 +87,7 @@ class Network(ReadOnly):
     indices: NDArray[np.int32]
     dropped: Dropped
     _labels: Labels | None
+    _reading: dict[str, Any] | None = None  # how a file was read, for `sisnet info`
 
     def __init__(self, indptr: ArrayLike, indices: ArrayLike) -> None:
         starts = whole("indptr", indptr).astype(np.int64)

@@ -1,4 +1,6 @@
+import io
 import warnings
+import zipfile
 
 import pytest
 
@@ -35,3 +37,44 @@ def outcome(read):
         return g.labels.tolist(), g.edges().tolist(), g.dropped, [str(x.message) for x in caught]
 
     return outcome
+
+
+class Saver:
+    """The bytes of a file: ``save(np.save, array)``, or by the methods for other formats."""
+
+    def __call__(self, write, *arguments, **options):
+        write(file := io.BytesIO(), *arguments, **options)
+        return file.getvalue()
+
+    def zip(self, files):
+        with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in files.items():
+                archive.writestr(name, content)
+        return file.getvalue()
+
+    def xlsx(self, sheets):
+        book = pytest.importorskip("openpyxl").Workbook(write_only=True)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+        return self(book.save)
+
+    def hdf5(self, a, **options):
+        """A matrix as MATLAB 7.3 saves it."""
+        h5py = pytest.importorskip("h5py")
+        with h5py.File(file := io.BytesIO(), "w", userblock_size=512) as content:
+            if hasattr(a, "indptr"):
+                group = content.create_group("A")
+                group.attrs["MATLAB_sparse"] = a.shape[0]
+                for name, x in {"ir": a.indices, "jc": a.indptr}.items():
+                    group[name] = x.astype("uint64")
+                group["data"] = a.data
+            else:
+                content.create_dataset("A", data=a.T, **options)
+        return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + file.getvalue()[128:]
+
+
+@pytest.fixture(scope="session")
+def save():
+    return Saver()

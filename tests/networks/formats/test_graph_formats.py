@@ -28,6 +28,7 @@ def test_what_networkx_writes_is_read_back(read, write, kind):
     "content",
     [
         "*Vertices 4\n*Edgeslist\n2 1 3\n",
+        "*Vertices 4\n*Edges\n7: 1 2 1\n4: 2 3\n",
         '% c\n*Network n\n*VERTICES 4\n*Arcs :1 "likes"\n1 2 1 c Blue\n*arcslist\n2 3\n',
         "*Vertices 4\n*Matrix\n0 1 0 0\n1 0\n2 0\n0 2 0 0\n0 0 0 0\n",
         '*Vertices 4\n1 "a b"\n2 c\n3 d\n4 e\n*Edges\n"a b" c\nc d\n*Partition p\n*Vertices 4\n1\n',
@@ -43,6 +44,22 @@ def test_every_way_to_list_a_path_and_a_lone_node(read, content):
     assert read(content).degrees.tolist() == [1, 2, 1, 0]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<graphml><key id="n" attr.name="name"/><graph><node id="a"><port name="p">'
+        '<data key="n">x</data></port></node><node id="b"><graph><data key="n">y</data></graph>'
+        '</node><edge source="a" target="b"/></graph></graphml>',
+        '<gexf><graph><attributes class="node"><attribute id="0" title="size"/></attributes>'
+        '<attributes class="edge"><attribute id="0" title="name"/></attributes><nodes>'
+        '<node id="a"><attvalues><attvalue for="0" value="3"/></attvalues></node><node id="b"/>'
+        '</nodes><edges><edge source="a" target="b"/></edges></graph></gexf>',
+    ],
+)
+def test_a_node_does_not_take_the_name_of_something_else(read, content):
+    assert read(content).labels.tolist() == ["a", "b"]
+
+
 def test_a_two_mode_matrix(read):
     assert read("*Vertices 3 1\n*Matrix\n1 1\n").edges().tolist() == [[1, 2], [1, 3]]
 
@@ -50,7 +67,7 @@ def test_a_two_mode_matrix(read):
 @pytest.mark.parametrize(
     "content",
     [
-        '*Vertices 3\n1 "Li"\n2 "Li"\n3 "Zoë"\n*Edges\n1 2 1 [3-5]\n',
+        '*Vertices 3\n1 "Li"\n2 "L&#105;"\n3 "Zo&euml;"\n*Edges\n1 2 1 [3-5]\n',
         'graph [ node [ id 1 label "Li" ] node [ id 2 label "Li" ] node [ id 3 label "Zo&euml;" ]'
         " edge [ source 1 target 2 time 3 ] ]",
         '<graphml><key id="d" attr.name="Name"/><graph><node id="1"><data key="d">Li</data></node>'

@@ -71,6 +71,13 @@ def test_a_square_edge_list_is_not_a_matrix(read):
 def test_matrix_market_keeps_isolated_nodes_and_drops_zeros(read):
     g = read(f"{BANNER[1:]} real symmetric\n% note\n4 4 3\n2 1 .5\n3 1 0.0\n03 2 1e-400\n")
     assert (g.degrees.tolist(), g.dropped.zeros, g.dropped.weights) == ([1, 2, 1, 0], 1, 2)
+    for field, one, zero in [
+        ("unsigned-integer", "1", "0"),
+        ("real", "1.0D+00", "0.0D+00"),
+        ("complex", "0 -2", "0.0 0"),
+    ]:
+        g = read(f"{BANNER} {field} general\n3 3 2\n1 2 {zero}\n2 3 {one}\n")
+        assert (g.edges().tolist(), g.dropped.zeros) == ([[2, 3]], 1)
     g = read(f"{BANNER} pattern general\n1 2 2\n1 1\n1 2\n", format="bipartite")
     assert g.edges().tolist() == [["left:1", "right:1"], ["left:1", "right:2"]]
 

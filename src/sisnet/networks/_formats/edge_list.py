@@ -1,4 +1,4 @@
-"""Edge lists and adjacency lists."""
+"""Edge lists."""
 
 import re
 import unicodedata
@@ -12,19 +12,11 @@ from .._columns import are_two_kinds
 from .._labels import Labels, number, number_objects
 from .._network import Network
 from . import kernels as k
-from .common import (
-    COLUMNS_HINT,
-    HEADER_HINT,
-    INTEGER,
-    NUMBER,
-    Request,
-    build,
-    format_hint,
-    plain_labels,
-    two_sides,
-)
+from . import node_table
+from .common import COUNT, INTEGER, NUMBER, apart, build, check_declared
 from .heading import Sample
 from .layout import judge
+from .request import COLUMNS_HINT, HEADER_HINT, Request, format_hint, ignore_hint
 from .scan import Scanner
 from .table import Table
 
@@ -38,46 +30,82 @@ _CUT_OPEN = re.compile(r"[([][^])]*+")
 _INNER_MARK = re.compile(r"\S[,;|\t]\S")
 
 
-def parse(table: Table, sample: Sample, request: Request) -> Network:
+def is_konect(data: bytes) -> bool:
+    return _KONECT.match(data, 0, 10_000) is not None
+
+
+def parse(table: Table, sample: Sample, request: Request, listed: bytes | None = None) -> Network:
+    """`listed` is a table of the nodes that came with the edges."""
     top = table.data[: min(sample.rows[0][0] + 1, 10_000)]
-    konect = _KONECT.match(top)
+    konect, snap = _KONECT.match(top), _SNAP_EDGES.search(top)
+    declared = int((konect and konect[2]) or (snap and snap[1]) or 0)
     if konect:  # its columns are fixed: two nodes, a weight, a time
-        request.columns = request.columns or (0, 1)
+        request.columns = request.columns or ((0,), (1,))
         request.bipartite |= konect[1] == b"bip"
+    request.reading["format"] = "bipartite" if request.bipartite else "edgelist"
+    if size := _size_line(table, sample, request):
+        sample, declared = Sample(sample.rows[1:], sample.whole), size[1]
+        request.header = False
     layout, open_header = judge(table, sample, request)
     if konect and layout.columns == (0, 1):
         layout.roles[2:4] = [k.WEIGHT, k.TIME][: len(layout.roles[2:4])]
     scan = Scanner(table, layout, request)
-    m = len(scan.ends)
-    if not m:
-        raise ValueError("there are no edges: the file holds only a header")
+    m = len(scan.ends) + scan.unpaired
+    if request.ignore:
+        _skip_ignored(scan, request)
+    if not len(scan.ends):
+        raise ValueError("there are no edges: no row names two nodes")
 
-    labels, ends = _nodes(scan, request)
-    _doubt_rows(scan, labels, ends, open_header)
-    snap = _SNAP_EDGES.search(top)
-    declared = int((konect and konect[2]) or (snap and snap[1]) or 0)
+    nodes: Any
+    nodes, ends = _nodes(scan, request)
+    _doubt_rows(scan, nodes, ends, open_header)
     if m < declared:
         request.doubt(
             "short", f"the file may be cut short: it declares {declared:,} edges and lists {m:,}"
         )
     if request.bipartite:
-        (left, rows), (right, columns) = number(ends[:, 0]), number(ends[:, 1])
-        ends = np.stack([rows, columns + len(left)], axis=1)
-        nodes: Any = two_sides(labels[left].tolist(), labels[right].tolist())
-    else:
-        nodes = labels
-    directed = (konect and konect[1] == b"asym") or _SNAP_DIRECTED.search(top)
-    weights, times, directions = scan.counts[[k.WEIGHTS, k.TIMES, k.DIRECTIONS]]
+        nodes, ends = apart(nodes, ends, request)
+    elif listed:
+        nodes, ends = node_table.complete(listed, nodes, ends, request)
+    elif size and nodes.dtype != object and 0 <= nodes[0] <= nodes[-1] < size[0] + (nodes[0] > 0):
+        start = int(nodes[0] > 0)
+        nodes, ends = np.arange(start, start + size[0]), nodes[ends] - start
+    dropped = np.minimum(scan.counts[[k.WEIGHTS, k.TIMES, k.DIRECTIONS]], len(ends))
+    counts = dict(zip(["weights", "times", "directions"], dropped, strict=True))
+    if (konect and konect[1] == b"asym") or _SNAP_DIRECTED.search(top):
+        counts["directions"] = len(ends)
     del scan  # its arrays are as large as the network's
-    return build(
-        nodes, ends, request, directions=m if directed else directions, weights=weights, times=times
-    )
+    return build(nodes, ends, request, unpaired=m - len(ends), **counts)
+
+
+def _size_line(table: Table, sample: Sample, request: Request) -> tuple[int, int] | None:
+    """The nodes and edges that a first line such as ``5 5 4`` counts, as in Matrix Market."""
+    (_, first), *rest = sample.rows
+    if request.header is not None or len(first) != 3 or not rest:
+        return None
+    if not all(map(COUNT.fullmatch, first)) or (first[0] != first[1] and not request.bipartite):
+        return None
+    n, m = max(map(int, first[:2])), int(first[2])
+    if not all(COUNT.fullmatch(x) and int(x) <= n for _, row in rest for x in row[:2]):
+        return None
+    lines = len(rest) if sample.whole else table.data.rstrip().count(b"\n", rest[0][0]) + 1
+    if m != lines and (m < lines or any(len(row) != 2 for _, row in rest)):
+        return None
+    check_declared(n, f"line {table.line(sample.rows[0][0])}")
+    return n, m
+
+
+def _skip_ignored(scan: Scanner, request: Request) -> None:
+    codes = [-1 - i for i, name in enumerate(scan.names) if request.ignores(name)]
+    codes += [int(x) for x in request.ignored if INTEGER.fullmatch(x) and 0 <= int(x) < 2**63]
+    ignored = np.isin(scan.ends, codes)
+    scan.keep(~(ignored[:, 0] | ignored[:, 1]))
 
 
 def _nodes(scan: Scanner, request: Request) -> tuple[Labels, Integers]:
     """The labels in canonical order, and the ends of the edges as positions in them."""
     codes, ends = number(scan.ends.ravel())
-    if scan.names:
+    if codes[0] < 0:
         names = [scan.names[-1 - code] if code < 0 else str(code) for code in codes.tolist()]
         typed = _typed(names, codes, scan, request)
         codes, positions = (_number_texts if isinstance(typed[0], str) else number_objects)(typed)
@@ -110,7 +138,7 @@ def _typed(names: list[str], codes: Integers, scan: Scanner, request: Request) -
             request.doubt(
                 "word",
                 f"line {line} names the node {name!r:.60} where most are numbers, so all labels "
-                "were read as text",
+                f"were read as text. If it stands for nobody, pass {ignore_hint([name])}",
             )
         if broken := [i for i in words if "\n" in names[i]]:
             line, name = first(broken)
@@ -163,6 +191,7 @@ def _doubt_rows(scan: Scanner, labels: Labels, ends: Integers, open_header: bool
             f"line {scan.table.line(offset)} has {width} fields and most have {len(layout.roles)}; "
             f"only the fields {a + 1} and {b + 1} of each line were read",
         )
+    request.doubt_negative(labels)
     if scan.signs.min() <= 0:
         request.doubt_weight(scan.line((scan.signs <= 0).argmax()))
     u, v = labels[ends[0]].tolist()
@@ -187,21 +216,3 @@ def _doubt_rows(scan: Scanner, labels: Labels, ends: Integers, open_header: bool
             f"{names[a]!r} and {names[b]!r} were read as one set of nodes: if they are numbered "
             f"apart, pass {format_hint('bipartite')}",
         )
-
-
-def parse_adjacency(data: bytes, request: Request) -> Network:
-    """Each line is a node, with or without a colon, and then its neighbours."""
-    names, pairs = [], []
-    rows = Table(data).rows()
-    if request.header:
-        next(rows, None)
-    for _, fields in rows:
-        node, *neighbours = filter(None, fields)
-        if colon := re.fullmatch(r"(.+?) ?:(?: +(.+))?", node):
-            node, neighbours = colon[1], [*filter(None, [colon[2]]), *neighbours]
-        names.append(node)
-        pairs += [
-            name for neighbour in neighbours if neighbour != ":" for name in (node, neighbour)
-        ]
-    labels, positions = number_objects(plain_labels(pairs + names))
-    return build(labels, positions[: len(pairs)], request)

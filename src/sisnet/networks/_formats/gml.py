@@ -1,17 +1,17 @@
 """GML: nested lists of keys and values."""
 
-import html
 import re
 from collections.abc import Iterator
 
 from .._columns import is_time, is_weight
 from .._network import Network
-from .common import Declared, Request
+from .common import Declared, unescaped
+from .request import Request
 
 _TOKEN = re.compile(r'#[^\n]*+|"(?:\\"(?![\s\]])|[^"])*+"|[\[\]"]|[^\s\[\]"]++')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
-_ENTITY = re.compile(r"&#?\w{1,10};")
 _WHOLE = re.compile(r"\+?0*(\d+?)(?:\.0*)?")
+_NODE, _EDGE = rb"(?i)node\s*+[\[#]", rb"(?i)edge\s*+[\[#]"
 _MAX_DEPTH = 100
 
 
@@ -28,13 +28,15 @@ def _tokens(text: str) -> Iterator[tuple[int, str]]:
 
 def _value(token: str, key: str) -> str:
     if token[0] == '"':
-        return _ENTITY.sub(lambda x: html.unescape(x[0]), token[1:-1].replace('\\"', '"'))
+        return unescaped(token[1:-1])
     whole = key in ("id", "source", "target") and len(token) < 100 and _WHOLE.fullmatch(token)
     return whole[1] if whole else token
 
 
 def parse(data: bytes, request: Request) -> Network:
-    graph = Declared(request)
+    n_nodes, n_edges = (sum(1 for _ in re.finditer(x, data)) for x in (_NODE, _EDGE))
+    # One character beyond Latin-1 widens the whole of the decoded text.
+    graph = Declared(request, n_nodes, n_edges, len(data) * (1 if data.isascii() else 5))
     path: list[str] = []  # the keys of the lists that are open
     item: dict[str, str] = {}
     directions: list[str | None] = []

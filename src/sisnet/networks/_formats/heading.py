@@ -4,11 +4,12 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from .._columns import end_columns, is_attribute, is_pair
-from .common import NUMBER, Request
+from .._columns import end_columns, is_attribute, is_pair, series
+from .common import NUMBER
+from .request import Request
 from .table import Row, Table
 
-_HEAD_ROWS, _HEAD_FIELDS, _SPREAD_ROWS, _TITLE_ROWS = 1500, 100_000, 1500, 20
+HEAD_ROWS, _HEAD_FIELDS, _SPREAD_ROWS, _TITLE_ROWS = 1500, 100_000, 1500, 20
 
 
 @dataclass
@@ -28,11 +29,16 @@ def usual(values: list[int]) -> int:
     return Counter(reversed(values)).most_common(1)[0][0]
 
 
+def head_length(width: int) -> int:
+    """How many rows at the top of a table are examined."""
+    return min(HEAD_ROWS, max(_HEAD_FIELDS // width, _TITLE_ROWS) + 1)
+
+
 def sample(table: Table, request: Request) -> Sample:
     rows: list[Row] = []
     n_fields, whole = 0, True
     for row in table.rows():
-        if len(rows) >= _HEAD_ROWS or (n_fields > _HEAD_FIELDS and len(rows) > _TITLE_ROWS):
+        if rows and len(rows) >= head_length(n_fields // len(rows)):
             whole = False
             break
         rows.append(row)
@@ -146,7 +152,7 @@ def is_header(first: list[str], body: list[list[str]], columns: tuple[int, int])
     if _numbers(list(names)):
         return False
     # Names such as node1, Person A or u suit a node as well as a column.
-    if named and (not body or all(_shape(name) == name for name in names)):
+    if named and (not body or all(shape(name) == name for name in names)):
         return True
     if names.intersection(nodes):
         return False
@@ -157,16 +163,17 @@ def is_header(first: list[str], body: list[list[str]], columns: tuple[int, int])
                 return False
             if i in columns or is_attribute(name):
                 return True
-    shapes = {_shape(name) for name in names}
+    shapes = {shape(name) for name in names}
     paired = len(names) == 2 and is_pair(*sorted(names))
-    if (named or (paired and body)) and not any(_shape(node) in shapes for node in nodes):
+    paired = paired or (series(first[1:]) > 1 and shape(first[0]) != shape(first[1]))
+    if (named or (paired and body)) and not any(shape(node) in shapes for node in nodes):
         return True
     if sum(map(is_attribute, first)) and not any(is_attribute(x) for row in body for x in row):
         return len(first) > 2 or None
     return None
 
 
-def _shape(name: str) -> str:
+def shape(name: str) -> str:
     return re.sub(r"\d+|^.$|(?<=[\W_])[a-zA-Z]$|(?<=[a-z])[A-Z]$", "#", name)
 
 

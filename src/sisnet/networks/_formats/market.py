@@ -13,23 +13,15 @@ from ..._results import Integers
 from .._labels import number
 from .._network import Network
 from . import kernels as k
-from .common import (
-    COUNT,
-    NUMBER,
-    Request,
-    build,
-    check_declared,
-    format_hint,
-    sign,
-    two_sides,
-    undirected_entries,
-)
+from .common import COUNT, NUMBER, build, check_declared, sign, two_sides, undirected_entries
+from .request import Request, format_hint
 from .scan import Layout, Scanner
 from .table import Table
 
 _BANNER = re.compile(
     rb"\s*+%++ ?MatrixMarket[ \t]++matrix[ \t]++(coordinate|array)[ \t]++"
-    rb"(pattern|real|double|integer|complex)[ \t]++(general|symmetric|skew-symmetric|hermitian)",
+    rb"(pattern|real|double|integer|complex|unsigned-integer)[ \t]++"
+    rb"(general|symmetric|skew-symmetric|hermitian)",
     re.IGNORECASE,
 )
 
@@ -45,7 +37,7 @@ def parse(data: bytes, request: Request) -> Network:
     if len(size) != (3 if storage == "coordinate" else 2) or not all(map(COUNT.fullmatch, size)):
         raise ValueError(f"line {table.line(offset)} does not give the size of the matrix")
     n_rows, n_columns, *count = map(int, size)
-    check_declared(max(n_rows, n_columns), table.line(offset))
+    check_declared(max(n_rows, n_columns), f"line {table.line(offset)}")
     if n_rows != n_columns and not request.bipartite:
         raise ValueError(
             f"an adjacency matrix must be square, and this is {n_rows} by {n_columns}: if its rows "
@@ -64,7 +56,7 @@ def parse(data: bytes, request: Request) -> Network:
         if symmetry != "general":
             ends = np.concatenate([ends, ends[ends[:, 0] != ends[:, 1], ::-1]])
         ends[:, 1] += n_rows
-        sides = two_sides(range(1, n_rows + 1), range(1, n_columns + 1))
+        sides = two_sides(range(1, n_rows + 1), range(1, n_columns + 1), request)
     elif symmetry == "general":
         ends, directions = undirected_entries(ends)
     return build(
@@ -87,9 +79,11 @@ def _coordinates(
     table: Table, start: int, shape: tuple[int, int], count: int, field: str, request: Request
 ) -> tuple[Integers, int, bool]:
     """The positions of the entries but zeros, the number of zeros, and whether there are values."""
-    values = {"pattern": [], "complex": [k.OTHER, k.OTHER]}.get(field, [k.WEIGHT])
+    values = {"pattern": [], "complex": [k.WEIGHT, k.OTHER]}.get(field, [k.WEIGHT])
     roles = [k.IGNORED, k.IGNORED, *values]
-    scan = Scanner(table, Layout(start, (0, 1), roles, least=len(roles)), request)
+    scan = Scanner(
+        table, Layout(start, ((0,), (1,)), roles, least=len(roles), strict=True), request
+    )
     ends = scan.ends
     if any(map(COUNT.fullmatch, scan.names)):  # padded with zeros
         codes, positions = number(ends.ravel())
@@ -104,6 +98,9 @@ def _coordinates(
     if scan.uneven and scan.uneven[1] < len(roles):
         raise ValueError(f"line {table.line(scan.uneven[0])} lacks the value of its entry")
     _check_count(len(ends), count)
+    if field == "complex":  # whose sign is that of the real part, unless that is zero
+        for row in np.flatnonzero(scan.signs == 0):
+            scan.signs[row] = abs(sign(table.split(int(scan.offsets[row]))[0][3]))
     if (scan.signs < 0).any():
         request.doubt_weight(scan.line(scan.signs.argmin()))
     kept = scan.signs != 0

@@ -6,9 +6,11 @@ from xml.parsers import expat
 
 from .._columns import is_time, is_weight
 from .._network import Network
-from .common import Declared, Request, line_at
+from .common import Declared, line_at
+from .request import Request
 
 _MAX_DEPTH = 200
+_BLOCK = 2**22
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)[A-Za-z_][\w.-]{0,80};")
 _CUT_SHORT = ("no element found", "unclosed token", "unclosed CDATA section", "partial character")
 _GEXF_TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals")
@@ -29,7 +31,9 @@ def parse(data: bytes, request: Request) -> Network:
     parser = expat.ParserCreate("utf-8")
     text = data.lstrip()
     skipped = line_at(data, len(data) - len(text)) - 1
-    reader = _Reader(parser, Declared(request), skipped)
+    n_nodes, n_edges = (data.count(b"<" + x) + data.count(b":" + x) for x in (b"node", b"edge"))
+    copies = len(data) * (1 if text is data else 2) // 2 + 4 * min(len(data), _BLOCK)
+    reader = _Reader(parser, Declared(request, n_nodes, n_edges, copies), skipped)
 
     def doctype(name: str, system: str | None, public: str | None, subset: int) -> None:
         # With an external DTD, expat would drop an unknown entity from a name without a word.
@@ -42,8 +46,8 @@ def parse(data: bytes, request: Request) -> Network:
     parser.CharacterDataHandler = reader.characters
     parser.buffer_text = True
     try:
-        for start in range(0, len(text), 2**26):
-            parser.Parse(text[start : start + 2**26], False)
+        for start in range(0, len(text), _BLOCK):
+            parser.Parse(text[start : start + _BLOCK], False)
         parser.Parse(b"", True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
@@ -62,7 +66,8 @@ class _Reader:
         self.items: list[_Item] = []
         self.directed: list[bool] = []  # the default of each graph that is open
         self.n_graphs = 0
-        self.keys: dict[str, str] = {}
+        self.keys: dict[tuple[str, str], str] = {}  # GEXF numbers those of nodes and edges apart
+        self.owner = "all"  # of the attributes that are being declared
         self.key = ""  # of the value whose text is being collected
         self.text: list[str] = []
 
@@ -89,15 +94,22 @@ class _Reader:
             raise ValueError(f"line {self.line} has a hyperedge, and only edges can be read")
         elif tag in ("key", "attribute") and "id" in attributes:
             name = attributes.get("attr.name", attributes.get("title", attributes["id"]))
-            self.keys[attributes["id"]] = name.lower()
+            self.keys[self.owner, attributes["id"]] = name.lower()
+        elif tag == "attributes":
+            self.owner = attributes.get("class", "all")
+        elif tag == "data" and parent not in ("node", "edge"):
+            pass  # it describes a port or a nested graph
         elif self.items and tag in ("data", "NodeLabel"):  # the second is yEd's
-            key = attributes.get("key", "label")
-            self.key, self.text = self.keys.get(key, key), []
+            self.key, self.text = self._name(attributes.get("key", "label")), []
         elif self.items and tag == "attvalue":
             key = attributes.get("for", attributes.get("id", ""))
-            self.items[-1].values[self.keys.get(key, key)] = attributes.get("value", "")
+            self.items[-1].values[self._name(key)] = attributes.get("value", "")
         elif self.items and tag in ("spell", "slice"):
             self.items[-1].values["time"] = ""
+
+    def _name(self, key: str) -> str:
+        owner = self.path[self.items[-1].depth - 1]
+        return self.keys.get((owner, key), self.keys.get(("all", key), key))
 
     def characters(self, text: str) -> None:
         if self.key:

@@ -7,18 +7,25 @@ from collections import Counter
 
 import numpy as np
 
-from ... import _memory
 from .._network import Network
-from .common import COUNT, NUMBER, Request, build, check_declared, display_labels, sign
+from .common import COUNT, NUMBER, build, check_declared, display_labels, sign, unescaped
 from .common import undirected_entries as undirected
+from .request import Request
 
 _WORD = re.compile(r'"((?:\\"(?!\s|$)|[^"])*+)"|(\S+)')
 _INTERVAL = re.compile(r"\[[-\d*, ]++\]")
+_RELATION = re.compile(r"^\d+ ?:\s+(?=\S)")  # its number, before an edge
 _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHERS = ("partition", "vector", "permutation", "cluster", "hierarchy", "description")
 
 
 def parse(data: bytes, request: Request) -> Network:
+    # A line is a vertex or an edge, and a word in a list or a matrix is at most an edge.
+    lines = data.count(b"\n")
+    listed = re.search(rb"(?i)\*(arcslist|edgeslist)", data) and data.count(b" ") + data.count(
+        b"\t"
+    )
+    request.require(110 * (lines + (listed or 0)), f"reading {lines:,} lines")
     reader = _Reader(request)
     for number, raw in enumerate(io.BytesIO(data), 1):
         if (line := raw.decode().strip()) and line[0] not in "%#":
@@ -52,6 +59,8 @@ class _Reader:
             return
         if self.section not in ("vertices", *_LINKS):
             return
+        if self.section in _LINKS and ":" in line:
+            line = _RELATION.sub("", line)
         if line.count('"') == 1:
             raise _Malformed("has a quote that is not closed")
         words = [x[2] or x[1] for x in _WORD.finditer(line)] if '"' in line else line.split()
@@ -87,7 +96,7 @@ class _Reader:
             if len(words) < 2 or not COUNT.fullmatch(words[1]):
                 raise _Malformed("does not give the number of vertices")
             self.n = int(words[1])
-            check_declared(self.n, number)
+            check_declared(self.n, f"line {number}")
             if len(words) > 2 and COUNT.fullmatch(words[2]):
                 self.first_mode = int(words[2])
                 if self.first_mode >= self.n:
@@ -102,14 +111,14 @@ class _Reader:
         position = self._position(words[0])
         if position in self.shown:
             raise _Malformed("describes a vertex for the second time")
-        label = self.shown[position] = words[1].replace('\\"', '"') if len(words) > 1 else ""
+        label = self.shown[position] = unescaped(words[1]) if len(words) > 1 else ""
         self.by_label[label] = None if label in self.by_label else position
 
     def _position(self, word: str) -> int:
         if COUNT.fullmatch(word):
             if 1 <= int(word) <= (self.n or 0):
                 return int(word) - 1
-        elif (position := self.by_label.get(word)) is not None:
+        elif (position := self.by_label.get(unescaped(word))) is not None:
             return position
         raise _Malformed(f"names {word!r:.30}, which is not one of the vertices 1 to {self.n}")
 
@@ -158,7 +167,7 @@ class _Reader:
         ends = np.frombuffer(self.ends, np.int64)
         if not any(self.shown.values()):
             return build(np.arange(1, self.n + 1), ends, self.request, **self.dropped)
-        _memory.require(400 * self.n, f"naming {self.n:,} nodes")
+        self.request.require(600 * self.n + 48 * len(ends), f"naming {self.n:,} nodes")
         ids = [str(i + 1) for i in range(self.n)]
         labels = display_labels(ids, [self.shown.get(i) for i in range(self.n)])
         return build(labels, ends, self.request, **self.dropped)

@@ -4,27 +4,35 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ... import _memory
 from . import kernels as k
-from .common import COLUMNS_HINT, NUMBER, Request, sign
+from .common import NUMBER, joined, sign
+from .request import COLUMNS_HINT, Ends, Request
 from .table import Table
 
 COMPILE_ABOVE = 2**22  # bytes. Python reads that much in less time than Numba takes to compile.
 _SLICE = 2**24  # bytes between two chances for Ctrl-C
 _FIRST_SLOTS = 2**12
 _PLAIN = re.compile(rf"0|[1-9][0-9]{{0,{k.MAX_DIGITS - 1}}}")
+_MARK = re.compile(r"[\s,;|]")
 _MARKED_NAME = re.compile(rb"[#%][^\s#%]")
 
 
 @dataclass
 class Layout:
     start: int  # the offset of the first row of edges
-    columns: tuple[int, int]
+    ends: Ends
     roles: list[int]  # one for each column
     least: int  # a row with fewer fields is short
     header: list[str] | None = None
     named: bool = False  # the nodes are words, not numbers
+    strict: bool = False  # a row without a partner is a fault
+
+    @property
+    def columns(self) -> tuple[int, int]:
+        """The first column of each end."""
+        return self.ends[0][0], self.ends[1][0]
 
 
 class Scanner:
@@ -39,23 +47,29 @@ class Scanner:
         data = table.data
         table.width = layout.least
         size = min(data.count(b"\n"), len(data) // 4 + 1)
-        _memory.require(len(data) + 100 * size, f"reading {size:,} lines")
+        self._several = len(layout.ends[0]) > 1
+        compiled = len(data) > COMPILE_ABOVE and not self._several
+        request.require((100 if compiled else 220) * size, f"reading {size:,} lines")
         self.ends = np.empty((size, 2), np.int64)
         self.offsets = np.empty(size, np.int64)
         self.signs = np.empty(size, np.int8)
         self.counts = np.zeros(5, np.int64)
         self.uneven: tuple[int, int] | None = None  # the offset and width of the first such row
+        self.unpaired = 0  # rows that were skipped
         self._codes: dict[str, int] = {}
         self._slots = np.zeros((0, 4), np.int64)
 
-        if len(data) > COMPILE_ABOVE:
+        self._last = max(layout.ends[0] + layout.ends[1])
+
+        if compiled:
             self._read_compiled()
         else:
             offset = layout.start
             while (offset := table.skip_blanks(offset)) < len(data):
                 offset = self.take(offset)
-        m = self.counts[k.ROWS]
-        self.ends, self.offsets, self.signs = self.ends[:m], self.offsets[:m], self.signs[:m]
+        self.keep(slice(self.counts[k.ROWS]))
+        n_names = int(self.counts[k.NAMES])
+        request.require(100 * size + 400 * n_names, f"naming {n_names:,} nodes")
         # The kernel and Python number names apart, so one name may be listed twice.
         spans = np.zeros((self.counts[k.NAMES], 2), np.int64)
         used = self._slots[self._slots[:, k.KEY] != 0]
@@ -64,6 +78,10 @@ class Scanner:
         for name, code in self._codes.items():
             if code < 0:
                 self.names[-1 - code] = name
+
+    def keep(self, rows: slice | NDArray[np.bool_]) -> None:
+        """Leave only these rows, in every array that has an entry for each."""
+        self.ends, self.offsets, self.signs = self.ends[rows], self.offsets[rows], self.signs[rows]
 
     def line(self, row: int | np.integer) -> int:
         return self.table.line(int(self.offsets[row]))
@@ -103,15 +121,23 @@ class Scanner:
         fields, stop = table.split(offset)
         if not any(fields) or fields == layout.header:  # files that were joined repeat it
             return stop
-        a, b = layout.columns
-        if len(fields) <= max(a, b) or not fields[a] or not fields[b]:
-            raise ValueError(
-                f"line {table.line(offset)} does not name two nodes: found {fields!r:.80}"
+        if len(fields) <= self._last:
+            self._skip_short(offset, stop, fields)
+            return stop
+        a, b = layout.ends[0][0], layout.ends[1][0]
+        u, v = fields[a], fields[b]
+        if self._several:
+            parts = [[fields[i] for i in end] for end in layout.ends]
+            u, v = (
+                joined(x) if all(x) and not any(map(self.request.ignores, x)) else "" for x in parts
             )
+        if not u or not v:
+            self.unpaired += 1
+            return stop
         if len(fields) < layout.least or any(fields[len(layout.roles) :]):
             self._note_uneven(offset, fields)
         row = counts[k.ROWS]
-        self.ends[row] = self._code(fields[a]), self._code(fields[b])
+        self.ends[row] = self._code(u), self._code(v)
         self.offsets[row], self.signs[row] = offset, 1
         counts[k.ROWS] = row + 1
         if len(fields) > 2:
@@ -128,6 +154,26 @@ class Scanner:
             counts[k.TIMES] += k.TIME in roles
         return stop
 
+    def _skip_short(self, offset: int, stop: int, fields: list[str]) -> None:
+        """A line that ends before its second node, which may also be damage."""
+        table = self.table
+        cut = table.skip_blanks(stop) == len(table.data) and "lone" not in self.request.doubts
+        mixed = len(fields) == 1 and not self.layout.header and _MARK.search(fields[0])
+        if self.layout.strict or cut or mixed:
+            cause = ". The file may be cut short: remove the line if it is not" * (
+                cut and not mixed
+            )
+            raise ValueError(
+                f"line {table.line(offset)} does not name two nodes: found {fields!r:.80}{cause}"
+            )
+        self.unpaired += 1
+        if "lone" not in self.request.doubts:
+            self.request.doubt(
+                "lone",
+                f"line {table.line(offset)} ends before its second node, and such lines were "
+                f"skipped: found {fields!r:.80}",
+            )
+
     def _code(self, name: str) -> int:
         if (code := self._codes.get(name)) is None:
             if _PLAIN.fullmatch(name):
@@ -141,7 +187,7 @@ class Scanner:
     def _note_uneven(self, offset: int, fields: list[str]) -> None:
         layout = self.layout
         self.uneven = self.uneven or (offset, len(fields))
-        words = [x for x in fields[max(layout.columns) + 1 :] if x and not NUMBER.fullmatch(x)]
+        words = [x for x in fields[self._last + 1 :] if x and not NUMBER.fullmatch(x)]
         if layout.named and words and len(fields) > len(layout.roles) and not self.request.columns:
             mark = repr(self.table.separator) if self.table.separator else "a space"
             raise ValueError(

@@ -1,0 +1,162 @@
+"""What a sample of a column shows, and what a column holds if it is no end of an edge."""
+
+import re
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from ..._results import Floats
+from .._columns import is_index, is_pair, is_time, is_weight
+from . import kernels as k
+from .common import NUMBER
+from .request import Ends, Request
+
+MAX_COLUMNS = 40  # that are examined
+_KINDS = {
+    "integer": re.compile(r"[-+]?\d{1,300}+(?:[.,]0*+)?|\d\.\d{6,20}e\+\d\d", re.ASCII),
+    "fraction": NUMBER,
+    "date": re.compile(
+        r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d){1,2})(?:[T ]\d\d?:.*)?"
+        r"|\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[APap][Mm])?"
+    ),
+    "filler": re.compile(r"[-<>=:]*"),  # nothing, or an arrow between the nodes
+}
+_NO, _YES = {"0", "0.0", "0,0", "false", "no"}, {"1", "1.0", "1,0", "true", "yes"}
+_EPOCH = 10**8  # seconds since 1970 have been above this since 1973
+_TICK = 20  # seconds between two readings of SocioPatterns' sensors
+
+
+class Column:
+    """The sampled values of one column, as text."""
+
+    def __init__(self, values: list[str]) -> None:
+        self.values = values
+        self.counts = Counter(filter(None, values))
+        self.distinct = set(self.counts)
+        self.is_constant = len(self.distinct) == 1 < len(values)
+        filled = list(filter(None, values))
+        kinds = Counter(
+            next((kind for kind, form in _KINDS.items() if form.fullmatch(x)), "word")
+            for x in filled[:: len(filled) // 100 + 1] or [""]
+        )
+        self.kind = kinds.most_common(1)[0][0]
+        self.has_fractions = self.kind == "integer" and kinds["fraction"] > 0
+        if self.kind == "integer" and kinds["fraction"] > 1:
+            self.kind = "fraction"
+
+    @classmethod
+    def of(cls, rows: list[list[str]], i: int) -> "Column":
+        return cls([row[i] if i < len(row) else "" for row in rows])
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """A number for each row, or NaN."""
+        numeric = self.kind in ("integer", "fraction")
+        known = {x: float(x.replace(",", ".")) for x in self.counts if NUMBER.fullmatch(x)}
+        numbers = [known.get(x, np.nan) if numeric else np.nan for x in self.values]
+        return np.clip(numbers, -1e300, 1e300)
+
+    @cached_property
+    def _known(self) -> Floats:
+        return self.numbers[~np.isnan(self.numbers)]
+
+    @cached_property
+    def _range(self) -> tuple[float, float]:
+        return (self._known.min(), self._known.max()) if len(self._known) else (np.nan, np.nan)
+
+    @cached_property
+    def rises(self) -> bool:
+        return len(self._known) > 0 and bool((np.diff(self._known) >= 0).all())
+
+    @property
+    def counts_rows(self) -> bool:
+        top = self._known[:1000]
+        return len(top) > 1 and top[0] in (0, 1) and bool((np.diff(top) == 1).all())
+
+    @property
+    def is_epoch(self) -> bool:
+        return bool(_EPOCH <= self._range[0] <= self._range[1] < 1e14)
+
+    @cached_property
+    def has_times(self) -> bool:
+        """Whether these are seconds since 1970, or the ticks of a clock that is seldom reset."""
+        steps = np.diff(np.unique(self._known))
+        return self.is_epoch or (len(steps) > 0 and bool((steps % _TICK == 0).mean() > 0.8))
+
+    @property
+    def is_clock(self) -> bool:
+        return self.rises and self.has_times
+
+    def shared(self, other: "Column") -> float:
+        """The share of their distinct values that two columns have in common."""
+        common = len(self.distinct & other.distinct)
+        return common / max(len(self.distinct) + len(other.distinct) - common, 1)
+
+    def alike(self, other: "Column") -> float:
+        """From 0 to 1, how much two columns look like draws from one set of nodes.
+
+        A sample of a large network repeats few nodes, so a like range or variety counts too.
+        """
+        few, many = sorted([len(self.distinct), len(other.distinct)])
+        similar = 0.0
+        if self.kind == other.kind == "word":
+            similar = min(2 * few / many, 1) * (few > 1)
+        elif self.kind == other.kind:
+            lows, highs = zip(self._range, other._range, strict=True)
+            similar = max(min(highs) - max(lows) + 1, 0) / (max(highs) - min(lows) + 1)
+        # Among few values, those of two ends would coincide.
+        trust = 0.9 if few > 200 else 0.6 if few > 20 else 0.35
+        return max(min(self.shared(other) / 0.6, 1), trust * similar)
+
+    def dwarfs(self, other: "Column") -> bool:
+        return bool(self._range[0] > 3 * max(other._range[1], 1))
+
+    def begins(self, other: "Column") -> bool:
+        """Whether each value lies a little below the other's, as a start does below an end."""
+        gaps = other.numbers - self.numbers
+        return bool((gaps >= 0).all() and np.median(gaps) < 0.1 * np.ptp(self.numbers))
+
+    def loops(self, other: "Column") -> int:
+        return sum(x == y != "" for x, y in zip(self.values, other.values, strict=True))
+
+    def chance_loops(self, other: "Column") -> float:
+        """The loops to expect if one column were shuffled."""
+        return sum(n * other.counts[x] for x, n in self.counts.items()) / len(self.values)
+
+
+def roles(
+    width: int, columns: list[Column], names: list[str] | None, ends: Ends, request: Request
+) -> list[int]:
+    """What each column holds, as one of the constants of `kernels`."""
+    found, nodes = [k.OTHER] * width, ends[0] + ends[1]
+    for i, column in enumerate(columns[:width]):
+        name = names[i] if names and i < len(names) else None
+        words = {x.lower() for x in column.distinct} if len(column.distinct) < 5 else set()
+        if i in nodes or (column.kind == "filler" and column.distinct):
+            found[i] = k.IGNORED
+        elif words and words <= {"directed", "undirected"}:
+            found[i] = k.IGNORED if k.DIRECTION in found else k.DIRECTION
+        elif name is not None:
+            if is_time(name) or column.kind == "date":
+                found[i] = k.TIME
+            elif is_index(name) or (i == 0 and not name):
+                found[i] = k.IGNORED
+            elif is_weight(name) and k.WEIGHT not in found:
+                found[i] = k.WEIGHT
+        elif _looks_timed(column, before_nodes=i < min(nodes)):
+            found[i] = k.TIME
+        elif column.kind in ("integer", "fraction") and i == max(nodes) + 1:
+            found[i] = k.WEIGHT
+        # A sample of a long list of all pairs may hold no tie at all.
+        flags = words & _NO and words <= _NO | _YES and (words & _YES or len(column.values) > 1000)
+        of_nodes = name and any(is_pair(name, x) or is_pair(x, name) for x in names or ())
+        if flags and found[i] in (k.OTHER, k.WEIGHT) and not of_nodes:
+            request.doubt_flags(f"{name!r:.40}" if name else str(i + 1), min(words & _NO))
+    return found
+
+
+def _looks_timed(column: Column, *, before_nodes: bool) -> bool:
+    if column.kind == "date" or column.is_epoch:
+        return True
+    return column.rises and (before_nodes or len(column.distinct) >= 10)
