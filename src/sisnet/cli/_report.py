@@ -230,7 +230,8 @@ def page(network: Network, known: dict[str, Any], portrait: Portrait, options: N
         _tag("h1", title),
         _answer(portrait, theories),
         _tag("h2", "The network"),
-        _table(_words.description(known), header=False),
+        # A page is shared, and a row of the file may hold more than its nodes.
+        _table(_words.description(known | {"sample_row": None}), header=False),
         _figure(
             "The degrees, on logarithmic axes. A power law would be a straight line.",
             {"Share of nodes of degree k or more": _figures.degrees(network)},

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -87,7 +87,8 @@ class Network(ReadOnly):
     indices: NDArray[np.int32]
     dropped: Dropped
     _labels: Labels | None
-    _reading: dict[str, Any] | None = None  # how a file was read, for `sisnet info`
+    # How a file was read, for `sisnet info`. It quotes a row, so it is no field and is not saved.
+    _reading: ClassVar[dict[str, Any] | None] = None
 
     def __init__(self, indptr: ArrayLike, indices: ArrayLike) -> None:
         starts = whole("indptr", indptr).astype(np.int64)
