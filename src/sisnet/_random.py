@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
-from numba import uint64
+from llvmlite import ir
+from numba import types, uint64
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ._jit import inline, kernel
-from ._machine import high_product
+from ._jit import Compiled, inline, kernel
+from ._machine import _data, high_product
 
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 State = NDArray[np.uint64]
@@ -56,6 +58,34 @@ def bits(state: State) -> Any:
     d ^= b
     state[0], state[1], state[2], state[3] = a ^ d, b ^ c, c ^ (b << uint64(17)), _rotate(d, 45)
     return result
+
+
+def _four_words(typing_context: Any, states: Any, words: Any) -> Any:
+    """`bits` of four generators at once, by vector instructions. Each is a column of `states`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, add, xor = ir.VectorType(ir.IntType(64), 4), builder.add, builder.xor
+        first, out = (
+            builder.bitcast(_data(context, builder, kind, array), vector.as_pointer())
+            for kind, array in zip(signature.args, args, strict=True)
+        )
+
+        def rotate(x: Any, k: int) -> Any:
+            return xor(builder.shl(x, vector([k] * 4)), builder.lshr(x, vector([64 - k] * 4)))
+
+        rows = [builder.gep(first, [ir.IntType(32)(row)]) for row in range(4)]
+        a, b, c, d = (builder.load(row, align=8) for row in rows)
+        builder.store(add(rotate(add(a, d), 23), a), out, align=8)
+        c, d = xor(c, a), xor(d, b)
+        after = xor(a, d), xor(b, c), xor(c, builder.shl(b, vector([17] * 4))), rotate(d, 45)
+        for row, value in zip(rows, after, strict=True):
+            builder.store(value, row, align=8)
+        return context.get_dummy_value()
+
+    return types.none(states, words), generate
+
+
+four_words: Compiled = intrinsic(_four_words)
 
 
 @inline

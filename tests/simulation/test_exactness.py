@@ -233,13 +233,8 @@ def test_fast_rewiring_is_annealed_and_slow_is_static(agree):
     assert not compare((network, 1e6), (network, 0))
 
 
-MISSED = pytest.mark.xfail(reason="with either loop, about 1 seed in 250 stays in a triangle")
-
-
-@pytest.mark.parametrize("name", [pytest.param("flat", marks=MISSED), "binned"])
-def test_history_finds_the_component_that_lives_longest(name, agree, use_loop):
+def test_history_finds_the_component_that_lives_longest(loop, agree):
     """Among many small components, the first outbreak seldom ends in the right one."""
-    use_loop(name)
     clique = nx.complete_graph(8)
     network = nx.disjoint_union_all([clique, *[nx.complete_graph(3)] * 300])
     exact = sn.theory.exact(clique, rate=0.15).susceptibility

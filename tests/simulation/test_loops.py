@@ -1,10 +1,11 @@
 """The two loops for static networks: which one is taken, and what both promise their drivers."""
 
+import numba
 import numpy as np
 import pytest
 
 import sisnet as sn
-from sisnet._random import seed_sequence
+from sisnet._random import bits, four_words, seed_sequence
 from sisnet.simulation import _flat, _process
 from sisnet.simulation._static import Static
 from sisnet.theory._transient import exact_avalanche, exact_trajectory
@@ -27,6 +28,15 @@ def test_the_least_rate_of_the_flat_loop_keeps_its_slot():
     pair = _process.Run(hub, _flat._SLOWEST, 0, seed_sequence(1)).process.pair[0]
     recovery = int(pair["length"]) / 2**_flat._POINT - int(pair["width"])
     assert recovery * _flat._SLOWEST == pytest.approx(1, rel=1e-12)
+
+
+def test_four_generators_at_once_are_each_the_plain_one():
+    together = np.random.default_rng(1).bit_generator.random_raw((4, 4))
+    apart, words = together.T.copy(), np.zeros(4, np.uint64)
+    draw = numba.njit(lambda states, out: four_words(states, out))
+    for _ in range(10):
+        draw(together, words)
+        assert words.tolist() == [bits(state) for state in apart]
 
 
 def test_avalanches(loop, kite, agree):

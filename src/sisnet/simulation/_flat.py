@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from .._jit import inline
 from .._machine import high_product, pick
-from .._random import State, bits, exponential_from
+from .._random import State, exponential_from, four_words
 from .._results import Floats
 from ..networks import Network
 from . import _bins, _static
@@ -31,10 +31,10 @@ _SLOWEST = _HEAVIEST / 2 ** (63 - _POINT)  # the least infection rate at which `
 
 PAIR = np.dtype(
     [
+        ("generators", "u8", 16),
+        ("words", "u8", 4),  # the first two choose the next two steps, and the others time them
         ("width", "u8"),  # the stubs of a slot, which come first in it
         ("length", "u8"),  # of a slot, in stubs: the rest of it is recovery
-        ("first", "u8"),  # the random words of the next two steps
-        ("second", "u8"),
         ("between", "f8"),  # the unit exponential that times the second, as the ledger's the first
     ]
 )
@@ -58,16 +58,16 @@ def suits(network: Network, rate: float) -> bool:
 def new_pair(network: Network, rate: float, rng: np.random.Generator) -> NDArray[np.void]:
     width = int(network._classes[0][-1])
     length = round((width + 1 / rate) * 2**_POINT)
-    return np.array([(width, length, *rng.bit_generator.random_raw(2), rng.exponential())], PAIR)
+    raw = rng.bit_generator.random_raw
+    return np.array([(raw(16), raw(4), width, length, rng.exponential())], PAIR)
 
 
 @inline
 def _draw(process: Any) -> None:
     pair, random = process.pair[0], process.random
-    words = bits(random), bits(random), bits(random), bits(random)  # its state is stored once
-    pair.first, pair.second = words[0], words[1]
-    pair.between = exponential_from(random, words[2])
-    process.ledger[0].wait = exponential_from(random, words[3])
+    four_words(pair.generators, pair.words)
+    pair.between = exponential_from(random, pair.words[2])
+    process.ledger[0].wait = exponential_from(random, pair.words[3])
 
 
 @inline
@@ -106,20 +106,21 @@ def _take(process: Any, n: Any, at: Any, node: Any, change: Any) -> None:
 def advance(process: Any, until: float) -> bool:
     """A pair holds at most one event, and burns one unit of fuel. A refused pair is kept whole."""
     ledger, layout, pair = process.ledger[0], process.bins.layout[0], process.pair[0]
-    n, reached = ledger.n, False
+    n, inverse, reached = ledger.n, layout.inverse[0], False
     while n > 0 and ledger.fuel > 0:
-        first, second = _try(process, pair.first, uint64(n)), _try(process, pair.second, uint64(n))
+        first = _try(process, pair.words[0], uint64(n))
+        second = _try(process, pair.words[1], uint64(n))
         did = first[2]
         # A product, because the compiler would turn a choice between floats into a branch.
         wait = ledger.wait + pair.between * (1 - did * did)
-        if not elapse(ledger, wait * (layout.inverse[0] / n), until):
+        if not elapse(ledger, wait * (inverse / n), until):
             reached = True
             break
-        _draw(process)
         at, node = pick(did, first[0], second[0]), pick(did, first[1], second[1])
         change = pick(did, did, second[2])
         _take(process, uint64(n), at, node, change)
         n += change
+        _draw(process)
     layout.top[0] = n
     return reached
 
