@@ -16,11 +16,12 @@ from scipy import stats
 from .processes import Failed, Process, TooSlow, isolated
 from .record import Options
 from .simulators import PEERS, Job, Run, Simulator, Sisnet
-from .workloads import Workload
+from .workloads import WORKLOADS
 
 FALSE_ALARM = 0.001  # the chance that a correct peer is held to disagree on a row
 OWN_RUNS = 6  # in a round, at least: their scatter is the yardstick for every peer
 PYTHON_EDGES = 10**7  # above this, a peer in pure Python needs --no-limit
+QUICK_EDGES = 10**6  # above this, --quick saves on rounds and settings, and on peers in Python
 NETWORKX_BYTES = 400  # an edge, roughly, while the graph is being built
 
 
@@ -108,31 +109,42 @@ class Contender:
             self.process.close()
 
 
-def _excuse(peer: type[Simulator], n_edges: int, options: Options) -> str | None:
+def _excuse(
+    peer: type[Simulator], n_edges: int, options: Options, sustained: bool = False
+) -> str | None:
     if not peer.installed():
         return "not run: it is not installed"
+    if sustained and not peer.sustains:
+        return "not run: only spreading_CR is timed on quasi-stationary runs"
+    if not peer.compiled and n_edges > QUICK_EDGES and options.quick:
+        return "not run: --quick leaves it out"
     if not peer.compiled and n_edges > PYTHON_EDGES and not options.no_limit:
         need = NETWORKX_BYTES * n_edges / 1e9
         return f"not run: it needs many minutes, and about {need:.0f} GB for its networkx graph"
     return None
 
 
-def compare(workload: Workload, options: Options, earlier: dict[str, Any]) -> dict[str, Any]:
+def compare(row_name: str, options: Options, earlier: dict[str, Any]) -> dict[str, Any]:
     """Measure one workload. `earlier` holds the rows measured before it."""
+    workload = WORKLOADS[row_name]
     long, short = (max(1, round(t * options.duration)) for t in (workload.t_max, workload.t_short))
-    tuned = earlier.get(workload.settings_from or "", {}).get("peers", {})
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="sisnet-bench-")))
         row = isolated(workload.write, folder, options.shrink)
         n = row["n_nodes"]
         times = tuple(sorted({*checkpoints(long), *checkpoints(short)}))
         job = Job(row["rate"], max(1, round(workload.initial * n)), times, seed=0)
+        job = replace(job, sustained=workload.sustained)
+        hurried = options.quick and row["n_edges"] > QUICK_EDGES
+        row["rounds"] = workload.rounds - hurried
+        settings_from = workload.settings_from or (row_name if hurried else "")
+        tuned = earlier.get(settings_from, {}).get("peers", {})
 
         verdicts, contenders = {}, {}
         for name in options.peers:
             peer = PEERS[name]
             verdicts[name] = {"compiled": peer.compiled}
-            if excuse := _excuse(peer, row["n_edges"], options):
+            if excuse := _excuse(peer, row["n_edges"], options, job.sustained > 0):
                 verdicts[name]["note"] = excuse
                 continue
             settings = [tuned[name]["setting"]] if "setting" in tuned.get(name, {}) else None
@@ -143,7 +155,7 @@ def compare(workload: Workload, options: Options, earlier: dict[str, Any]) -> di
         sisnet = stack.enter_context(Process())
         sisnet.call(Sisnet, folder, n, "default")
         seeds, ours = itertools.count(1), []
-        for _ in range(workload.rounds):
+        for _ in range(row["rounds"]):
             runs: list[Run] = []
             while len(runs) < OWN_RUNS or (
                 len(runs) < 100 and sum(run.seconds for run in runs) < 0.5 * options.duration

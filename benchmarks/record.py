@@ -23,6 +23,7 @@ class Options:
     duration: float = 1.0
     shrink: float = 1.0
     no_limit: bool = False
+    quick: bool = False
 
     def size(self, n: float) -> int:
         return max(round(n / self.shrink), 1000)

@@ -10,6 +10,7 @@ import os
 import pickle
 import subprocess
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -21,13 +22,17 @@ from .processes import Failed, TooSlow, peak_memory, rusage_bytes
 
 @dataclass(frozen=True)
 class Job:
-    """Infect `infected` random nodes, run to the last of `times`, and report the prevalences."""
+    """Infect `infected` random nodes, run to the last of `times`, and report the prevalences.
+
+    A `sustained` run is quasi-stationary. It reports its mean over the last four fifths.
+    """
 
     rate: float
     infected: int
     times: tuple[int, ...]
     seed: int
     limit: float = math.inf  # CPU seconds after which a run may be given up
+    sustained: float = 0.0  # the rate at which a peer stores its states; 0 for a plain run
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,7 @@ class Simulator:
     name: ClassVar[str]  # also the name that it is imported by
     settings: ClassVar[tuple[str, ...]] = ("default",)  # the likeliest to be fastest comes first
     compiled: ClassVar[bool] = True
+    sustains: ClassVar[bool] = False  # whether it is timed on quasi-stationary runs
 
     def __init__(self, folder: Path, n_nodes: int, setting: str) -> None:
         self.folder, self.n_nodes, self.setting = folder, n_nodes, setting
@@ -78,9 +84,9 @@ class Sisnet(Simulator):
     name = "sisnet"
 
     def prepare(self) -> None:
-        from sisnet.simulation import simulate
+        from sisnet.simulation import quasi_stationary, simulate
 
-        self.simulate = simulate
+        self.simulate, self.quasi_stationary = simulate, quasi_stationary
 
     def load(self) -> None:
         with (self.folder / "network.pickle").open("rb") as file:
@@ -99,7 +105,20 @@ class Sisnet(Simulator):
         )
         return run, time.process_time() - start
 
+    def _sustain(self, job: Job) -> Run:
+        """The whole call is on the clock, its error bars included."""
+        given = {"rate": job.rate, "initial": job.infected / self.n_nodes, "seed": job.seed}
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            self.quasi_stationary(self.network, **given, t_max=10)  # compiles
+            start = time.process_time()
+            run = self.quasi_stationary(self.network, **given, t_max=job.times[-1])
+            seconds = time.process_time() - start
+        infected = [run.prevalence * self.n_nodes] * len(job.times)
+        return self.result(job, run.n_events, seconds, infected, peak_memory())
+
     def run(self, job: Job) -> Run:
+        if job.sustained:
+            return self._sustain(job)
         if self.set_up is None:  # the first call compiles; the least of the rest is the set-up
             self.set_up = min(self._time(job, [1e-12])[1] for _ in range(4))
             self.load_seconds += self.set_up
@@ -111,21 +130,30 @@ class Sisnet(Simulator):
 class SpreadingCR(Simulator):
     name = "spreading_CR"
     settings = ("base 2", "base 1.5", "base 3")
+    sustains = True
     process: Any = None
 
     def run(self, job: Job) -> Run:
         start = time.process_time()
         if self.process is None:  # its constructor needs the rate
             edges, base = np.load(self.folder / "edges.npy"), float(self.setting.split()[1])
-            self.process = self.module.SpreadingProcess(edges, job.rate, 1.0, math.inf, base)
+            given = edges, job.rate, 1.0, math.inf, base
+            if job.sustained:
+                self.process = self.module.QSSpreadingProcess(*given, job.sustained)
+            else:
+                self.process = self.module.SpreadingProcess(*given)
             self.load_seconds = time.process_time() - start
         self.process.reset()
         self.process.initialize_random((job.infected + 0.5) / self.n_nodes, job.seed)
         start, infected = time.process_time(), []
-        for step in np.diff(job.times, prepend=0):
-            self.process.evolve(float(step))
+        looks = np.linspace(0, job.times[-1], 5001)[1:] if job.sustained else job.times
+        for step in np.diff(looks, prepend=0.0).tolist():
+            self.process.evolve(step)
             infected.append(self.process.get_Inode_number())
         seconds, peak = time.process_time() - start, peak_memory()
+        if job.sustained:  # it counts no events then: each infected node is two a unit of time
+            events, mean = 2 * np.mean(infected) * looks[-1], np.mean(infected[len(looks) // 5 :])
+            return self.result(job, events, seconds, [mean] * len(job.times), peak)
         return self.result(job, len(self.process.get_time_vector()) - 1, seconds, infected, peak)
 
 

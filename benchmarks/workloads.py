@@ -1,6 +1,8 @@
 """The networks and rates on which the simulators are compared."""
 
+import itertools
 import math
+import os
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,6 +17,7 @@ from sisnet import networks, theory
 from .processes import Failed
 
 COLLABORATIONS = Path(__file__).parents[2] / "shared" / "networks" / "ca-GrQc.txt"
+COLLABORATIONS_VARIABLE = "SISNET_CA_GRQC"  # another path, for the process that builds it
 
 
 def regular(n: int) -> networks.Network:
@@ -26,11 +29,20 @@ def power_law(n: int, gamma: float, k_min: int = 3) -> networks.Network:
     return networks.configuration_model(degrees, n=n, seed=1)
 
 
+def teams(n: int) -> networks.Network:
+    """Overlapping cliques of 45 nodes and fewer: as in ca-GrQc, the largest light up first."""
+    rng = np.random.default_rng(1)
+    sizes = (45 / np.arange(1, n // 3) ** 0.4).astype(int)
+    cliques = (itertools.combinations(rng.choice(n, size, replace=False), 2) for size in sizes)
+    return networks.as_network(np.array(list(itertools.chain(*cliques))))
+
+
 def collaborations(n: int) -> networks.Network:
-    if not COLLABORATIONS.exists():
-        raise Failed("../shared/networks/ca-GrQc.txt is absent")
+    path = Path(os.environ.get(COLLABORATIONS_VARIABLE, COLLABORATIONS))
+    if not path.exists():
+        raise Failed("ca-GrQc.txt is absent: name it with --ca-grqc")
     # Edges are all that the peers are given, so a node without any is left out for everyone.
-    return networks.as_network(networks.read_network(COLLABORATIONS).edges())
+    return networks.as_network(networks.read_network(path).edges())
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,7 @@ class Workload:
     relative: bool = False  # the rate is in units of the network's RNA threshold
     rounds: int = 3
     settings_from: str | None = None  # a smaller row, where loading to try each setting is slow
+    sustained: float = 0.0  # for the history method: the rate at which a peer stores its states
 
     def write(self, folder: Path, shrink: float) -> dict[str, Any]:
         """Put the network where the simulators read it, and return what describes the work."""
@@ -74,6 +87,15 @@ def _heavy(gamma: float, factor: float, initial: float, t_max: int, t_short: int
     return Workload(title, build, 10**6, factor, initial, t_max, t_short, relative=True)
 
 
+def _peak(name: str, build: Callable[[int], networks.Network], rate: float, t_max: int) -> Workload:
+    """`rate` is where the susceptibility first peaks, which is where a search spends its time.
+
+    Storing a state is costly for the peer, so it renews its 100 states only twenty times.
+    """
+    title = f"{name}, at the peak"
+    return Workload(title, build, 5000, rate, 0.02, t_max, 0, sustained=2000 / t_max)
+
+
 WORKLOADS = {
     "regular-1e5": Workload("6-regular", regular, 10**5, 0.25, 0.23, 30, 2),
     "regular-1e7": Workload(
@@ -93,4 +115,12 @@ WORKLOADS = {
         t_short=50,
     ),
     "ca-GrQc": Workload("ca-GrQc", collaborations, 5241, 0.1, 0.1, 2000, 100),
+    # The epidemic seldom dies here, so the peer needs hardly any stored states.
+    "ca-GrQc-few": Workload(
+        "ca-GrQc, at its second peak", collaborations, 5241, 0.05, 0.5, 30_000, 0, sustained=0.003
+    ),
+    "ca-GrQc-peak": _peak("ca-GrQc", collaborations, 0.027, 100_000),
+    "cliques-few": Workload("cliques, few infected", teams, 5000, 0.055, 0.5, 10_000, 500),
+    "cliques-peak": _peak("cliques", teams, 0.03, 100_000),
+    "gamma2.8-peak": _peak("gamma 2.8", partial(power_law, gamma=2.8), 0.105, 30_000),
 }

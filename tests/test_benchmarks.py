@@ -95,9 +95,28 @@ def test_trials_and_rows_from_another_machine_stay_out_of_the_book(bench, monkey
     assert list(json.loads(command.TRIAL.read_text())["rows"]) == ["memory"]
 
 
+def test_merged_rows_name_the_machine_that_is_not_the_files(bench, monkeypatch):
+    def machines():
+        results = json.loads(command.BOOK.read_text())
+        return results["machine"], {k: row.get("machine") for k, row in results["rows"].items()}
+
+    bench()
+    first, other = record.machine(), {"processor": "another"}
+    monkeypatch.setattr(record, "machine", lambda: other)
+    assert bench("--rows", "simulators", "--quick", "--merge") == list(command.WORKLOADS)
+    bench("--rows", "memory")
+    measured = [*command.WORKLOADS, "memory"]
+    assert machines() == (other, {k: None if k in measured else first for k in command.ROWS})
+    monkeypatch.setattr(record, "machine", lambda: first)
+    bench("--rows", "memory", "--merge")
+    assert machines() == (first, dict.fromkeys(command.ROWS) | dict.fromkeys(measured[:-1], other))
+
+
 def test_a_peer_that_is_left_out_is_named_with_the_reason(monkeypatch):
     monkeypatch.setattr(EoN, "installed", lambda: True)
     assert "about 12 GB" in _excuse(EoN, 30_000_000, record.Options())
     assert _excuse(EoN, 30_000_000, record.Options(no_limit=True)) is None
+    assert "--quick" in _excuse(EoN, 3_000_000, record.Options(quick=True))
+    assert "quasi-stationary" in _excuse(EoN, 10, record.Options(), sustained=True)
     monkeypatch.setattr(EoN, "installed", lambda: False)
     assert "not installed" in _excuse(EoN, 10, record.Options())

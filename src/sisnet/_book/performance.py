@@ -16,25 +16,33 @@ def load() -> Row:
     return json.loads(path.read_text(encoding="utf-8")) if path.exists() else {"rows": {}}
 
 
+def _hardware(m: Row) -> str:
+    caches = ", ".join(f"{level} {size}" for level, size in m["caches"].items())
+    return f"{m['processor']}, {m['cores']} cores ({caches}), {m['memory_gb']} GB, {m['system']}"
+
+
 def machine(results: Row) -> str:
     """The machine and the versions, in a sentence."""
     if "machine" not in results:
         return "no machine: the results are stored in the repository alone"
-    m = results["machine"]
-    caches = ", ".join(f"{level} {size}" for level, size in m["caches"].items())
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
-    hardware = f"{m['processor']}, {m['cores']} cores ({caches}), {m['memory_gb']} GB"
-    return f"{hardware}, {m['system']}, with {versions}"
+    return f"{_hardware(results['machine'])}, with {versions}"
+
+
+def _title(row: Row, title: str) -> str:
+    return f"{title} (on {_hardware(row['machine'])})" if "machine" in row else title
 
 
 def _spread(middle: float, low: float | None, high: float | None) -> str:
-    return number(middle) if low is None else f"{number(middle)} ({number(low)} to {number(high)})"
+    if low == high:  # a single measurement
+        return number(middle)
+    return f"{number(middle)} ({number(low)} to {number(high)})"
 
 
 def _workloads(results: Row) -> Iterator[tuple[str, Row]]:
     for row in results["rows"].values():
         if "sisnet" in row:
-            yield f"{row['title']}, N = {number(row['n_nodes'])}", row
+            yield _title(row, f"{row['title']}, N = {number(row['n_nodes'])}"), row
 
 
 def ratios(results: Row) -> None:
@@ -47,8 +55,10 @@ def ratios(results: Row) -> None:
             _spread(e["ratio"], e["ratio_low"], e["ratio_high"]) if "ratio" in e else "–"
             for e in entries
         ]
-        lines.append([title, row["sisnet"]["events_per_second"] / 1e6, *cells])
-    output.table(["workload", "sisnet, 10⁶ events/s", *(f"over {name}" for name in peers)], lines)
+        infected = round(row["sisnet"]["prevalence"] * row["n_nodes"])
+        lines.append([title, infected, row["sisnet"]["events_per_second"] / 1e6, *cells])
+    header = ["workload", "infected", "sisnet, 10⁶ events/s", *(f"over {name}" for name in peers)]
+    output.table(header, lines)
 
 
 def details(results: Row) -> None:
@@ -78,4 +88,4 @@ def targets(results: Row) -> None:
             target = f"{m['target']}: {'met' if m['met'] else '**missed**'}" if "met" in m else ""
             lines.append([m["name"], value, target])
         if lines:
-            output.table([row["title"], "measured", "target"], lines)
+            output.table([_title(row, row["title"]), "measured", "target"], lines)
