@@ -99,6 +99,8 @@ def test_data_frames():
     assert as_network(pd.DataFrame({"x": u, "y": v, "z": 1})).dropped.weights == 4
     with pytest.warns(UserWarning, match="both as numbers and as text"):
         assert as_network(pd.DataFrame({"a": [7], "b": ["7"]})).labels.tolist() == [7, "7"]
+    with pytest.raises(ValueError, match="no edges"):
+        as_network(pd.DataFrame(columns=["id", "a", "b"]).set_index("id"))
     assert as_network(pd.DataFrame([(5, 6), (6, 7)])).n_nodes == 3
     assert as_network(nx.to_pandas_adjacency(nx.Graph(EDGES))).edges().tolist() == SORTED
     assert as_network(pd.DataFrame({"a": ["x", "y"], "b": ["y", None]})).dropped.unpaired == 1

@@ -90,6 +90,14 @@ def series(names: Iterable[object]) -> int:
     return next((i for i, name in enumerate(bare) if name != f"{stem}{start + i}"), len(bare))
 
 
+def neighbour_columns(names: list[str]) -> list[int]:
+    """The columns after the first that name neighbours, if a numbered series says so."""
+    for start in range(1, min(len(names), 100)):
+        if (length := series(names[start:])) > 1:
+            return list(range(start, start + length))
+    return []
+
+
 def are_two_kinds(*names: object) -> bool:
     """Whether two columns are named like the sides of a bipartite network: user and item, say."""
     return all(any(kind.fullmatch(_bare(name)) for name in names) for kind in (_MEMBER, _GROUP))

@@ -28,7 +28,7 @@ from ._network import Network
 # How a file begins says more than its name does. Only the first 64 kB are searched.
 _SIGNS = {
     "mtx": rb"(?i)\A\s*+%++ ?MatrixMarket",
-    "json": rb'\A\s*+(\{\s*+"|\[\s*+[\[{])',
+    "json": rb'\A(?:\s*+(?:#|//|```).*+)*+\s*+(\{\s*+"|\[\s*+[\[{])',
     "graphml": rb"(?i)\A\s*+<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf)\b)",
     "pajek": rb"(?im)^[ \t]*+\*(vertices|(arcs|edges)(list)?[ \t]*+$)",
     "gml": rb'(?im)^(?:[ \t]*+\w++[ \t]++(?:"[^"\n]*+"|[\d.]++))*+[ \t]*+graph\s*+\[',

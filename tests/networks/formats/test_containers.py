@@ -69,7 +69,8 @@ def test_zstd(read):
     ],
 )
 def test_json(read, content):
-    assert read(json.dumps(content)).degrees.tolist() == [1, 2, 1, 0]
+    for form in "{}", "// saved today\n{}", "```json\n{}\n```":
+        assert read(form.format(json.dumps(content))).degrees.tolist() == [1, 2, 1, 0]
 
 
 def test_json_keeps_the_ids_and_counts_what_it_drops(read):
@@ -103,7 +104,7 @@ def test_matlab_7_3(read, save):
 
 def test_a_workbook_is_read_as_its_csv_would_be(read, save):
     rows = [["Ward 3, spring"], [], ["from", "to", "note"], ["Li, A", "Bo", "a\nb"], ["Bo", 8], [8]]
-    g = read(save.xlsx({"empty": [], "data": rows}))
+    g = read(save.xlsx({"empty": [], "Read me": [["by", "Al"]], "data": rows}))
     assert (g.edges().tolist(), g.dropped.unpaired) == ([["8", "Bo"], ["Bo", "Li, A"]], 1)
     rows = [[None, *"abcd"], *([x, *row] for x, row in zip("abcd", A.tolist(), strict=True))]
     assert read(save.xlsx({"nodes": [["x"]], "Edges": rows})).degrees.tolist() == [1, 2, 1, 0]

@@ -116,6 +116,9 @@ SQUARE = "who,a,b,c,{}\na,0,1,0,{}\nb,1,0,1,{}\nc,0,1,0,{}\n"
         ("from,to\n-1,0\n0,1\n", "negative ids", 1, (3, 2)),
         ("id,pal1,pal2,pal3\n1,2,3,4\n2,1,,\n3,4,5,\n4,,,\n6,,,\n", "neighbours", 0, (6, 5)),
         ("id,pal1,pal2,pal3\n1,2,3,4\n2,1,3,4\n3,1,2,4\n4,1,2,3\n", "neighbours", 0, (4, 6)),
+        ("id,sex,pal1,pal2,pal3\n1,F,2,3,4\n2,M,1,,\n3,F,4,5,\n4,M,,,\n", "neighbours", 0, (5, 5)),
+        ("id,e1,e2,e3,e4\n1,2,0,0,1\n2,0,3,0,0\n3,0,1,1,0\n", "two-mode", 2, (7, 5)),
+        ("0,1,0,0,31\n1,0,1,0,45\n0,1,0,1,28\n0,0,1,0,52\n", "attributes", 2, (4, 3)),
         ("who,pal1,pal2\nann,bo,cy\nbo,ann,\ncy,di,bo\n", "neighbours", 0, (4, 4)),
         (",e1,e2,e3,e4\np,1,1,0,0\nq,0,1,1,0\nr,0,0,1,1\n", "different nodes", 0, (7, 6)),
         (",bee,fly,ant\np,3,1,0\nq,0,2,5\nr,1,0,0\ns,2,2,2\n", "different nodes", 0, (7, 8)),
@@ -141,6 +144,23 @@ def test_a_column_of_zeros_and_ones_is_pointed_out(table, header, no, yes):
     text = header + "".join(f"{i + 1},{j + 1},{yes if A[i, j] else no}\n" for i, j in pairs)
     with pytest.warns(UserWarning, match="only zeros and ones"):
         assert table(text).n_edges == 10
+
+
+def test_a_count_with_many_zeros_is_pointed_out(table):
+    with pytest.warns(UserWarning, match="weight of zero"):
+        table("p,q,meetings\n1,2,4\n1,3,0\n2,3,7\n1,4,0\n")
+
+
+def test_a_placeholder_among_neighbours_is_pointed_out(table):
+    text = "id,pal1,pal2\n1,2,3\n2,1,99\n3,99,99\n"
+    assert told(lambda: table(text, format="adjlist"))[1] == [{"ignore": [99]}]
+    assert table(text, format="adjlist", ignore=[99]).edges().tolist() == [[1, 2], [1, 3]]
+
+
+def test_a_two_mode_matrix_as_pandas_writes_it(read):
+    for header in True, False:
+        g = read(pd.DataFrame(A[:4]).to_csv(header=header, index=header), format="bipartite")
+        assert (g.n_nodes, g.n_edges) == (9, A[:4].sum())
 
 
 def test_rows_without_a_partner_are_skipped_and_counted(table):

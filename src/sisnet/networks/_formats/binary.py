@@ -24,6 +24,7 @@ from .source import Limit
 _USUAL = re.compile(
     r"(?i)(.*[./])?(a|w|adj|adjacency(.?matrix)?|network|graph|edges|links|edge.?(list|index))"
 )
+_NOTES = re.compile(r"(?i)read.?me|notes?|about|info|legend|metadata|codebook|licen[cs]e")
 _MATRIX, _COMPRESSED = 14, 15  # kinds of element in a MAT file
 _PLAIN = (1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18)
 _SPARSE = 5  # a class of MATLAB array
@@ -232,9 +233,10 @@ def sheet(data: bytes, limit: Limit, request: Request) -> bytes:
         for page in book.worksheets:
             page.reset_dimensions()  # or every row is padded to the declared width
         used = [x.title for x in book.worksheets if any(_cells(x, limit))]
+        tables = [x for x in used if not _NOTES.fullmatch(x)]
         text = io.StringIO()
         writer, width = csv.writer(text, "excel-tab", lineterminator="\n"), 2
-        for row in _cells(book[_choose(used, [], "sheet", request)], limit):
+        for row in _cells(book[_choose(used, tables, "sheet", request)], limit):
             width = max(width, len(row))
             writer.writerow(row + [""] * (width - len(row)) if row else [])
             limit.check(text.tell())

@@ -153,6 +153,13 @@ def roles(
         of_nodes = name and any(is_pair(name, x) or is_pair(x, name) for x in names or ())
         if flags and found[i] in (k.OTHER, k.WEIGHT) and not of_nodes:
             request.doubt_flags(f"{name!r:.40}" if name else str(i + 1), min(words & _NO))
+    others = [i for i, role in enumerate(found[: len(columns)]) if role == k.OTHER]
+    if (
+        len(others) == 1
+        and k.WEIGHT not in found
+        and (columns[others[0]].numbers == 0).mean() > 0.2
+    ):
+        found[others[0]] = k.WEIGHT  # a count of contacts, whatever it is called
     return found
 
 

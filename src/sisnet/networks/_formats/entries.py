@@ -1,7 +1,7 @@
 """From the entries of a matrix and the names around it to a network, whatever held them."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -77,8 +77,8 @@ def _nodes(matrix: Entries, request: Request) -> tuple[Any, Integers, Integers]:
         if side is heads is None and not request.ignore:
             return np.arange(n_rows), np.arange(n_rows), np.arange(n_rows)
         side, heads = side or heads, heads or side
-    if side is heads is None and not request.bipartite and n_rows != n_columns:
-        raise _not_square(n_rows, n_columns)
+    if side is heads is None and not (request.bipartite or request.ignore):
+        raise _not_square(range(n_rows), range(n_columns))
     request.require(330 * (n_rows + n_columns), f"naming {n_rows + n_columns:,} nodes")
     names: list[Any] = [side or range(n_rows), heads or range(n_columns)]
     kept = [[i for i, x in enumerate(line) if not request.ignores(x)] for line in names]
@@ -93,7 +93,7 @@ def _nodes(matrix: Entries, request: Request) -> tuple[Any, Integers, Integers]:
     elif len(side) == len(heads):
         nodes, order = side if matrix.side else heads, list(range(len(side)))
     else:
-        raise _not_square(len(side), len(heads))
+        raise _not_square(side, heads)
     if len(set(nodes) - {""}) != len(nodes):
         n = len(nodes)
         raise ValueError(f"the {n} nodes of the matrix need {n} different names: {nodes!r:.80}")
@@ -102,11 +102,15 @@ def _nodes(matrix: Entries, request: Request) -> tuple[Any, Integers, Integers]:
     return nodes, rows, columns
 
 
-def _not_square(n_rows: int, n_columns: int) -> ValueError:
+def _not_square(side: Sequence[Any], heads: Sequence[Any], *, spare: bool = True) -> ValueError:
+    fewer, more = sorted([side, heads], key=len)
+    last = list(more[len(fewer) :][:3])
     return ValueError(
-        f"an adjacency matrix must be square, and this has {n_rows} rows and {n_columns} columns. "
-        f"It may be cut short. If its rows and columns are different nodes, pass "
+        f"an adjacency matrix must be square, and this has {len(side)} rows and {len(heads)} "
+        "columns. It may be cut short. If its rows and columns are different nodes, pass "
         f"{format_hint('bipartite')}; if it is an edge list, pass {format_hint('edgelist')}"
+        + f"; if it ends in totals or attributes, pass {ignore_hint(last)}"
+        * (spare and len(last) < 3)
     )
 
 
@@ -148,7 +152,7 @@ def _match(side: list[Any], heads: list[Any], request: Request) -> tuple[list[An
             )
         return side, list(range(len(side)))
     if not common:
-        raise _not_square(len(side), len(heads))
+        raise _not_square(side, heads, spare=False)
     if spare := [x for x in side + heads if str(x) not in common]:
         fault = f"{spare!r:.80} have a row or a column of the matrix, but not both"
         option = ignore_hint([*(request.ignore or ()), *spare[:20]])

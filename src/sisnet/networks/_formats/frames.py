@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._results import Integers
-from .._columns import is_index
+from .._columns import is_index, neighbour_columns
 from .._labels import Labels, number, number_objects
 from .._network import Network
 from . import entries, heading, matrix, weigh
@@ -14,6 +14,7 @@ from . import kernels as k
 from .column import MAX_COLUMNS, Column, roles
 from .common import INTEGER, NUMBER, apart, build, check_declared, joined
 from .heading import Sample
+from .neighbours import doubt_placeholders
 from .request import Request, check_width, format_hint, ignore_hint
 
 Cells = NDArray[Any]
@@ -23,6 +24,8 @@ def from_frame(frame: Any, request: Request) -> Network:
     heads, side = list(frame.columns), list(frame.index[: max(frame.shape[1], 5) * 10])
     if len(heads) < 2:
         raise ValueError(f"a DataFrame of edges needs two columns, but has {len(heads)}")
+    if not side:
+        raise ValueError("the network has no edges")
     columns = []
     for i in range(len(heads)):
         column = frame.iloc[:, i]
@@ -110,7 +113,8 @@ def from_columns(
     if not m:
         raise ValueError("the network has no edges")
     if request.format == "adjlist":
-        return _neighbour_lists(columns, request)
+        listed = neighbour_columns([*map(str, heads or ())]) or range(1, len(columns))
+        return _neighbour_lists([columns[i] for i in (0, *listed)], request)
     names = heads and ["" if _is_unnamed(x) else _text(x) for x in heads]
     if request.format == "matrix" or _is_matrix(columns, names, index, request):
         return _matrix(columns, heads, index, request)
@@ -182,8 +186,9 @@ def _neighbour_lists(columns: list[Cells], request: Request) -> Network:
     ]
     values = [x for cells in (*pairs, columns[0][named]) for x in cells.ravel().tolist()]
     labels, positions = number_objects(values)
-    request.doubt_negative(labels)
-    return build(labels, positions[: len(values) - named.sum()], request)
+    edges = positions[: len(values) - named.sum()].reshape(-1, 2)
+    doubt_placeholders(labels, edges, request)
+    return build(labels, edges, request)
 
 
 def _is_unnamed(head: Any) -> bool:

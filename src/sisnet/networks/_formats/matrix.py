@@ -4,7 +4,7 @@ from array import array
 
 import numpy as np
 
-from .._columns import end_columns
+from .._columns import end_columns, is_index
 from .._network import Network
 from . import entries
 from .common import NUMBER, sign
@@ -131,6 +131,11 @@ def is_matrix(sample: Sample, request: Request) -> bool:
         if None in verdicts:
             raise ambiguous()
     # What is left of a matrix that is not square, which its parser will explain.
+    for block in rows, body:
+        n, most = sorted([len(block), len(first)])
+        spare = sample.whole and 4 <= n < min(WIDE, most) and most <= n + 2
+        if spare and _verdict([row[:n] for row in block[:n]]):
+            return True
     width = len(body[0])
     cells = [value(x) for row in body[:_ENOUGH] for x in row[1:]]
     if width < 4 or cells.count(None) > _ENOUGH or 10 * cells.count(None) > len(cells):
@@ -205,6 +210,8 @@ def _has_header(top: list[list[str]], request: Request) -> bool:
     if any(value(x) is None for x in first[1:]) or len(first) == len(body[0]) - 1:
         return True
     side = [row[0] for row in body]
+    if not first[0] and all(side) and _is_counting(first[1:]) and len(set(side)) == len(side):
+        return True
     distinct = len(set(first[1:])) == len(first) - 1 > 1 and len(set(side)) == len(side)
     if distinct and all(side) and set(side) <= set(first[1:]):
         if not first[0] or value(first[0]) is None:
@@ -225,6 +232,10 @@ def _has_side(top: list[list[str]], header: bool, whole: bool) -> bool:
     if any(value(x) is None for x in side[1:]):
         return len(set(side)) > len(side) / 2
     distinct = len(set(side)) == len(side)
+    cells = {x for row in rows[header:] for x in row[1:]}
+    ids = is_index(rows[0][0]) or _is_counting(side) or cells <= _NOTHING | _ONE
+    if header and distinct and ids and len(rows[0]) != len(side) > 2:
+        return True
     if whole:
         return distinct and max(map(len, rows)) == len(side) + 1
     return distinct and (_is_counting(side) or (header and set(side) <= set(rows[0])))

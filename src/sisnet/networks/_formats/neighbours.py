@@ -7,8 +7,9 @@ from itertools import chain, islice
 
 import numpy as np
 
-from .._columns import end_columns, series
-from .._labels import number_objects
+from ..._results import Integers
+from .._columns import end_columns, neighbour_columns
+from .._labels import Labels, number_objects
 from .._network import Network
 from .common import NUMBER, build, plain_labels
 from .heading import shape
@@ -22,10 +23,16 @@ def parse_adjacency(data: bytes, request: Request) -> Network:
     rows = (fields for _, fields in table.rows())
     top = list(islice(rows, 30))
     header = _is_header(top) if request.header is None else request.header
+    listed = neighbour_columns(top[0]) if header and top and table.separator else []
+    if listed:
+        request.took(((0,), tuple(listed)), top[0], top[min(1, len(top) - 1)])
 
     def lists() -> Iterator[list[str]]:
         for fields in chain(top[header:], rows):
-            node, *neighbours = filter(None, fields)
+            if listed and not fields[0]:
+                raise ValueError(f"a row has neighbours and no node: {fields!r:.80}")
+            named = [fields[0], *fields[listed[0] : listed[-1] + 1]] if listed else fields
+            node, *neighbours = filter(None, named)
             if colon := re.fullmatch(r"(.+?) ?:(?: +(.+))?", node):
                 node, neighbours = colon[1], [*filter(None, [colon[2]]), *neighbours]
             yield [node, *(x for x in neighbours if x != ":")]
@@ -43,7 +50,7 @@ def _is_header(rows: list[list[str]]) -> bool:
     if {shape(x) for x in first} & {shape(x) for x in below}:
         return False
     numbered = 2 * sum(bool(NUMBER.fullmatch(x.rstrip(": "))) for x in below) > len(below)
-    return numbered or series(first[1:]) > 1 or end_columns(first) is not None
+    return numbered or bool(neighbour_columns(first)) or end_columns(first) is not None
 
 
 def parse_sif(data: bytes, request: Request) -> Network:
@@ -84,9 +91,22 @@ def _network(table: Table, lists: Iterable[list[str]], request: Request) -> Netw
             ends.extend((found[0], neighbour))
     request.require(48 * len(ends) + 400 * len(position), f"naming {len(position):,} nodes")
     labels, positions = number_objects(plain_labels(list(position)))
+    edges = positions[np.array(ends, np.int64)].reshape(-1, 2)
+    if request.reading["format"] != "sif":
+        doubt_placeholders(labels, edges, request)
+    return build(labels, edges, request, unpaired=unpaired)
+
+
+def doubt_placeholders(labels: Labels, edges: Integers, request: Request) -> None:
+    """A survey fills its empty answers with NA, or with a value that one row then repeats."""
     request.doubt_negative(labels)
-    if request.ignore is None and (gaps := [x for x in ("NA", "NaN", "nan") if x in position]):
+    keys = np.sort(edges[:, 0] << 32 | edges[:, 1])
+    twice = np.unique(keys[1:][keys[1:] == keys[:-1]] & 0xFFFFFFFF)
+    gaps = labels[twice[~np.isin(twice, edges[:, 0])]].tolist()
+    gaps = gaps if len(gaps) < 3 else []  # or this is a multigraph
+    if labels.dtype == object:
+        gaps += [x for x in labels if x in ("NA", "NaN", "nan") and x not in gaps]
+    if gaps and request.ignore is None:
         request.doubt(
-            "word", f"{gaps[0]!r} was read as a node: if it is nobody, pass {ignore_hint(gaps)}"
+            "word", f"{gaps[0]!r:.40} was read as a node: if it is nobody, pass {ignore_hint(gaps)}"
         )
-    return build(labels, positions[np.array(ends, np.int64)], request, unpaired=unpaired)

@@ -1,6 +1,7 @@
 """JSON: the node-link form of networkx and d3, Cytoscape's, or a list or dict of edges."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,16 @@ from . import objects
 from .common import build, display_labels, sign
 from .request import Request
 
+# No line of JSON begins like this: it is a comment, or the fence around code that was pasted.
+_WRAPPING = re.compile(rb"^(?:#|//|```).*", re.MULTILINE)
+
 
 def parse(data: bytes, request: Request) -> Network:
     values, lists = data.count(b",") + 1, data.count(b"{") + data.count(b"[")
     request.held += 100 * values + 170 * lists + len(data)
     request.require(len(data) * (1 if data.isascii() else 5), f"reading {values:,} values")
     try:
-        content = json.loads(data)
+        content = json.loads(_WRAPPING.sub(b"", data))
     except json.JSONDecodeError as error:
         raise ValueError(
             f"line {error.lineno} is malformed JSON, or cut short: {error.msg}"

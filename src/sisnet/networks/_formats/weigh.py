@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from .._columns import end_columns, is_attribute, is_index, is_pair, series
+from .._columns import end_columns, is_attribute, is_index, is_pair, neighbour_columns, series
 from .column import Column
 from .request import COLUMNS_HINT, Ends, Request, columns_hint, format_hint
 
@@ -114,7 +114,8 @@ def _winner(
     points = {}
     for a, b in combinations(possible, 2):
         x, y = columns[a], columns[b]
-        avoidance = 0 if request.bipartite else _avoidance(x, y)
+        # Two sets of nodes are not alike and have no loops, so only their place can tell.
+        avoidance = 2 * ((a, b) == first) if request.bipartite else _avoidance(x, y)
         if (avoidance < 0 and not x.rises) if (a, b) == first else avoidance > 0:
             avoidance *= trust
         points[a, b] = (
@@ -251,15 +252,17 @@ def _refuse_neighbour_lists(columns: list[Column], names: list[str] | None) -> N
     nodes = head.distinct | rest[0].distinct
     further = [x for column in rest[1:] for x in column.values if x]
     ragged = len(widths) > 2 and 2 * sum(x in nodes for x in further) >= len(further)
-    numbered = series(names[1:]) if names else 0
+    listed = [i for i in neighbour_columns(names or []) if i < len(columns)]
+    numbered = len(listed)
     nominated = numbered > 2 or (
         numbered == 2 and len(widths) > 1 and not any(map(head.loops, rest))
     )
     even = not names and len(rest) > 2 and len(head.values) > 5
     even = even and all(head.alike(x) > 0.6 and not head.loops(x) for x in rest)
-    if ragged or even or (nominated and head.shared(rest[0])):
+    if ragged or even or (nominated and head.shared(columns[listed[0]])):
         raise ValueError(
             "each row begins with another node, and may name several more. If these are its "
             f"neighbours, pass {format_hint('adjlist')}; if each row is one edge, pass "
             + columns_hint(0, 1)
+            + f"; if this is a two-mode matrix, pass {format_hint('bipartite')}" * nominated
         )
