@@ -188,7 +188,7 @@ def test_a_peak_that_was_not_resolved_looks_different(ax, found):
 
 def test_scaling_leaves_out_a_theory_with_no_threshold(ax):
     rates = np.array([0.1, 0.2])
-    result = SimpleNamespace(
+    result = sn.analysis.ThresholdScaling(
         sizes=np.array([1600, 100]),
         rates=rates,
         rates_error=rates / 20,
@@ -196,7 +196,11 @@ def test_scaling_leaves_out_a_theory_with_no_threshold(ax):
         theory_error={"qmf": rates / 50, "rna": rates * np.nan},
         exponent=-0.25,
         exponent_error=0.025,
+        thresholds=(),
+        n_events=0,
+        criterion="susceptibility",
         recovery=1.0,
+        seed=None,
     )
     plot.scaling(result, ax=ax)
     assert ax.lines[0].get_xydata().tolist() == [[100, 0.1], [1600, 0.05]]

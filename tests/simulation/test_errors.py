@@ -50,3 +50,29 @@ def test_a_run_shorter_than_its_correlations_warns():
         assert sn.quasi_stationary(network, rate=0.2, t_max=30, seed=1).too_short
     with pytest.warns(RuntimeWarning, match=r"at rate 0\.2, t_max = 30 is too short"):
         sn.sweep(network, rates=[0.2], t_max=30, seed=1)
+
+
+def test_a_run_that_holds_its_transient_says_so():
+    """The decay of the first infected looks like a susceptibility far too high."""
+    network = sn.annealed(sn.DegreeDistribution([6], [1]), n=10**6, seed=1)
+    for seed in range(10):
+        with pytest.warns(RuntimeWarning, match="may still show how it started"):
+            sn.quasi_stationary(network, rate=0.1, t_max=60, initial=0.1, seed=seed)
+
+
+@pytest.mark.filterwarnings("ignore:t_max")
+@pytest.mark.parametrize("row", [0, 1])
+def test_history_is_unbiased_and_covers_at_a_hundred_relaxation_times(reference, row):
+    case, count = reference("complete")[row], 300
+    network, t_max = sn.annealed([case["degree"]] * case["n"]), 100 * case["n"] ** 0.5
+    runs = [
+        sn.quasi_stationary(network, rate=case["rate"], t_max=t_max, seed=s) for s in range(count)
+    ]
+    for name in ("prevalence", "susceptibility"):
+        truth = case["history"][name]
+        values, errors = (
+            np.array([getattr(run, name + x) for run in runs]) for x in ("", "_error")
+        )
+        # A bias of 2%, and a coverage of 90%, would pass 999 times in 1000.
+        assert abs(values.mean() - truth) < 0.02 * truth + 3.1 * values.std() / count**0.5
+        assert (abs(values - truth) < 2 * errors).sum() >= stats.binom.ppf(0.001, count, 0.9)

@@ -14,6 +14,8 @@ import pytest
 import sisnet as sn
 from sisnet._random import seed_sequence
 from sisnet.simulation import _operations, _process
+from sisnet.simulation._lifespan import outbreaks
+from sisnet.simulation._probe import probe
 
 LAST_RELEASED = 1  # the kernel version of the last release: users' caches hold its numbers
 RECORD = Path(__file__).with_name("recorded.json")
@@ -40,7 +42,7 @@ def process(kind):
 
 
 KINDS = ["Flat", "Static", "Rewired", "Annealed"]
-USES = ["simulate", "trajectories", "history", "reflecting", "hub", "avalanches"]
+USES = ["simulate", "trajectories", "history", "reflecting", "hub", "avalanches", "search"]
 CASES = [f"{k} {use}" for k in KINDS for use in USES if (k, use) != ("Rewired", "avalanches")]
 
 
@@ -56,6 +58,14 @@ def results(case):
     if use == "avalanches":
         av = sn.avalanches(network, **given, count=1000, t_max=8, max_size=40, seed=1)
         return [int(av.n_events), int(av.n_censored), float(av.mean_duration)]
+    if use == "search":
+        given = dict(rewiring=0.0, events=2e4, seed=seed_sequence(1)) | given
+        how = dict(most=1e5, precision=0.05, method="history", initial=100, scouts=None)
+        run, spread = (
+            probe(network, **given, **how),
+            outbreaks(network, **given, among=_process.ANYONE),
+        )
+        return [run["n_events"], run["level"], run["node"], *spread["totals"].tolist()]
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         run = sn.quasi_stationary(network, **given, method=use, t_max=2000, seed=1)
     estimates = run.prevalence, run.prevalence_error, run.susceptibility, run.susceptibility_error

@@ -4,12 +4,15 @@ from ._activity import Activity, activity
 from ._avalanches import Avalanches, SizeDistribution, avalanches
 from ._ensemble import EnsembleAverage, ensemble_average
 from ._portrait import Portrait, portrait
+from ._rate_at import RateAt, rate_at
 from ._reinfection import ReinfectionFit, fit_reinfection
 from ._saving import load, save
+from ._scaling import ThresholdScaling, threshold_scaling
 from ._sweep import Curve, sweep
 from ._tails import Collapse, Fit, Tail, collapse
-from ._threshold import Threshold, find_threshold
+from ._threshold import Profile, Threshold, find_threshold
 from ._trajectories import Trajectories, trajectories
+from ._transitions import Transitions
 
 __all__ = [
     "Activity",
@@ -19,11 +22,15 @@ __all__ = [
     "EnsembleAverage",
     "Fit",
     "Portrait",
+    "Profile",
+    "RateAt",
     "ReinfectionFit",
     "SizeDistribution",
     "Tail",
     "Threshold",
+    "ThresholdScaling",
     "Trajectories",
+    "Transitions",
     "activity",
     "avalanches",
     "collapse",
@@ -32,7 +39,9 @@ __all__ = [
     "fit_reinfection",
     "load",
     "portrait",
+    "rate_at",
     "save",
     "sweep",
+    "threshold_scaling",
     "trajectories",
 ]

@@ -22,7 +22,7 @@ from ..networks import (
 from ..simulation import QuasiStationary
 from ..simulation._process import checked_rate
 from ..simulation._sampler import METHODS
-from ..simulation._stationary import sample
+from ..simulation._stationary import checked_length, in_units, sample
 from ._runner import Runner
 from ._sweep import common_arguments
 
@@ -91,6 +91,7 @@ def ensemble_average(
     t_max: float = 1e4,
     method: str = "history",
     simple: bool = True,
+    recovery: float = 1.0,
     seed: Seed = None,
     workers: int | None = None,
     executor: Any = None,
@@ -108,7 +109,7 @@ def ensemble_average(
     ----------
     degrees
         The degree of each node as a flat list, or a network whose degrees are taken.
-    rate, t_max, method
+    rate, t_max, method, recovery
         As in `quasi_stationary`.
     n_networks
         How many networks to draw: at least 2, and 20 or more for error bars that are themselves
@@ -136,9 +137,11 @@ def ensemble_average(
             "pass configuration_model(p, n=...) to draw one"
         )
     sequence, root = annealed(degrees), seed_sequence(seed)
+    recovery = _validate.recovery(recovery)
+    rate, t_max = checked_rate(rate, recovery), checked_length(t_max, recovery)
     shared = dict(
-        rate=checked_rate(rate),
-        t_max=_validate.number("t_max", t_max, positive=True),
+        rate=rate / recovery,
+        t_max=t_max * recovery,
         method=_validate.choice("method", method, METHODS),
         simple=bool(simple),
         exposure=True,
@@ -166,7 +169,7 @@ def ensemble_average(
         prevalence=float(total),
         prevalence_error=float(total_error),
         by_degree=ByDegree(sequence.classes, rho_k, theta_k, rho_error, theta_error),
-        runs=tuple(runs),
+        runs=tuple(in_units(run, recovery, rate=rate, t_max=t_max) for run in runs),
         n_events=sum(run.n_events for run in runs),
         seed=root,
     )

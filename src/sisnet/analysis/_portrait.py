@@ -1,7 +1,6 @@
 """Everything that is worth knowing about one network's threshold, and how far to trust it."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,8 @@ from ..networks import Network, NetworkLike, as_network
 from ..theory._threshold import METHODS
 from ._activity import N_RUNS, Activity, activity
 from ._avalanches import Avalanches, avalanches
-from ._threshold import Threshold, find_threshold
+from ._pieces import components
+from ._threshold import Threshold, find_threshold, quietly
 
 _SMALL = 1000  # nodes; even a regular network of this size peaks some 5% above its threshold
 _EVENTS = 10**3  # over rtol**2: what the activity, and the avalanches, may each spend
@@ -56,11 +56,7 @@ class Portrait(Rows):
 
 def component_sizes(network: Network) -> Integers:
     """The number of nodes in each component, the largest first. An isolated node is one."""
-    from scipy.sparse.csgraph import connected_components
-
-    # In a symmetric matrix the strong components are the same, and need no transposed copy.
-    _, which = connected_components(network.to_scipy(), connection="strong")
-    return np.sort(np.bincount(which))[::-1]
+    return np.sort(np.bincount(components(network)))[::-1]
 
 
 def predictions(network: Network) -> dict[str, float | None]:
@@ -128,8 +124,7 @@ def cautions(network: Network, found: Threshold) -> tuple[str, ...]:
 
 def search(network: Network, **arguments: Any) -> Threshold:
     """`find_threshold` without the warnings that `cautions` gives at more length."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the susceptibility has several|did not reach rtol")
+    with quietly():
         return find_threshold(network, **arguments)
 
 

@@ -5,7 +5,7 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -26,7 +26,8 @@ from ..simulation._process import (
     working_bytes,
 )
 from ..simulation._sampler import METHODS
-from ..simulation._stationary import TOO_SHORT, sample
+from ..simulation._stationary import TOO_SHORT, checked_length, in_units, sample
+from ._pool import most_runs, pool
 from ._runner import Runner
 
 _ESTIMATES = ("prevalence", "susceptibility", "lifespan")
@@ -43,7 +44,8 @@ class Curve(Rows):
     prevalence, susceptibility, lifespan
         As in `QuasiStationary`, each with its ``_error``.
     runs
-        The result of each run, with its length, seed and ``by_degree``.
+        The result at each rate, with its length, seed and ``by_degree``. Of pooled runs it has the
+        total length and the first seed.
     n_events
         The infections and recoveries of all these runs.
     """
@@ -74,13 +76,13 @@ class Curve(Rows):
 
 
 def common_arguments(
-    network: Substrate, method: object, rewiring: object, workers: int | None
+    network: Substrate, method: object, rewiring: object, workers: int | None, recovery: float = 1.0
 ) -> dict[str, Any]:
-    """What every run on this network is given, checked, and known to fit in memory."""
+    """What every run on this network is given, at recovery rate 1, and known to fit in memory."""
     # Near the threshold about sqrt(N) nodes are infected. Starting from far more than that would
     # spend most of a short run's events on curing them.
-    initial = checked_initial(network, min(1, 100 / math.sqrt(network.n_nodes)))
-    switching = checked_rewiring(network, rewiring)
+    initial = checked_initial(network, min(1.0, 100 / math.sqrt(network.n_nodes)))
+    switching = checked_rewiring(network, checked_rewiring(network, rewiring) / recovery)
     threads = 1 if workers is None else _validate.integer("workers", workers)
     _memory.require(threads * working_bytes(network, switching, 0), f"running {threads} at a time")
     return dict(
@@ -93,8 +95,10 @@ def sweep(
     *,
     rates: ArrayLike,
     t_max: float = 1e4,
+    n_runs: int = 1,
     method: str = "history",
     rewiring: float = 0.0,
+    recovery: float = 1.0,
     seed: Seed = None,
     workers: int | None = None,
     executor: Any = None,
@@ -108,10 +112,15 @@ def sweep(
 
     Parameters
     ----------
-    network, t_max, method, rewiring, seed, progress
+    network, t_max, method, rewiring, recovery, seed, progress
         As in `quasi_stationary`.
     rates
         The infection rates, in any order.
+    n_runs
+        How many independent runs of length `t_max` to pool at each rate, so that one rate can use
+        many cores. Every second one starts from a single node. A cluster that switches on and off
+        too slowly for the runs then shows as a disagreement, and gives a warning. So do many short
+        runs: pooling shrinks the history method's error, and leaves its bias.
     workers
         The number of threads, which share one copy of the network. One by default.
     executor
@@ -129,20 +138,38 @@ def sweep(
     0.21
     """
     network = as_substrate(network)
-    shared = common_arguments(network, method, rewiring, workers)
-    shared["t_max"] = _validate.number("t_max", t_max, positive=True)
-    values = [checked_rate(rate) for rate in _validate.numbers("rates", rates)]
+    recovery = _validate.recovery(recovery)
+    shared = common_arguments(network, method, rewiring, workers, recovery)
+    t_max, n_runs = checked_length(t_max, recovery), _validate.integer("n_runs", n_runs)
+    values = [checked_rate(rate, recovery) for rate in _validate.numbers("rates", rates)]
     root, seen, tasks = seed_sequence(seed), Counter[float](), []
-    for rate in values:
+    for rate in (value / recovery for value in values):
         # Named by the rate and not by its place, so a longer list reuses what is in the cache.
         high, low = divmod(int(np.float64(rate).view(np.uint64)), 1 << 32)
-        tasks.append(dict(shared, rate=rate, seed=substream(root, high, low, seen[rate])))
-        seen[rate] += 1
+        for i in range(n_runs):
+            own = dict(rate=rate, seed=substream(root, high, low, seen[rate]))
+            tasks.append(
+                dict(shared, t_max=t_max * recovery, **own) | ({"initial": 1} if i % 2 else {})
+            )
+            seen[rate] += 1
     with (
         Runner(network, workers, executor, cache) as runner,
         Progress("sweep", len(tasks), progress) as bar,
     ):
-        runs = runner.map(sample, tasks, bar.step)
+        results = runner.map(sample, tasks, bar.step)
+    runs = []
+    for i, rate in enumerate(values):
+        own_runs = results[i * n_runs : (i + 1) * n_runs]
+        run = pool(own_runs, network.n_nodes)
+        if (
+            method == "history"
+            and math.isfinite(run.lifespan)
+            and n_runs > max(most_runs(own_runs), 1)
+        ):
+            run = replace(run, too_short=True)
+        runs.append(
+            in_units(run, recovery, rate=rate, t_max=n_runs * t_max, rewiring=float(rewiring))
+        )
     if short := [f"{run.rate:g}" for run in runs if run.too_short]:
         message = f"at rate {', '.join(short)}, t_max = {t_max:g} {TOO_SHORT}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

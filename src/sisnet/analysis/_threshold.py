@@ -1,25 +1,55 @@
-"""The epidemic threshold of a finite network: the rate at which its susceptibility peaks."""
+"""The epidemic threshold of a finite network, by one of three criteria."""
 
 import math
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _validate
-from .._progress import Progress
-from .._random import Seed, seed_sequence
-from .._results import Floats, Row
+from .._random import Seed
+from .._results import Floats, Row, Rows
 from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
-from ..simulation._process import as_substrate
-from ._runner import Runner
-from ._search import Search
-from ._sweep import Curve, common_arguments
+from ..networks._distribution import as_distribution
+from ..simulation._process import as_substrate, checked_rate
+from ._pieces import Pieces
+from ._points import Budget, Outbreaks, Point, Points, open_budget
+from ._root import bracket, find_root
+from ._search import Peak, find_peaks, highest, scan, tied
+from ._sweep import Curve
+from ._transitions import Transitions, describe
 
-_ROUGH = 0.03  # the relative error to which a lower peak is located
+CRITERIA = ("susceptibility", "crossing", "lifespan")
+# E[n^2] / E[n]^2 of a complete graph at its threshold, as N grows. A test derives it.
+CRITICAL_RATIO = 1.66
+_RIVAL_PIECES = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profile(Rows):
+    """The quantity that a search judged by, at each rate that it ran.
+
+    Attributes
+    ----------
+    rates, value, value_error
+        The susceptibility, the moment ratio or the lifespan, against the infection rate.
+    level
+        The critical value of the moment ratio. None for the other criteria.
+    """
+
+    rates: Floats
+    value: Floats
+    value_error: Floats
+    level: float | None
+
+    def __repr__(self) -> str:
+        return f"Profile({len(self.rates)} rates from {self.rates[0]:g} to {self.rates[-1]:g})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,17 +59,23 @@ class Threshold(Row):
     Attributes
     ----------
     rate, rate_error
-        Where the highest peak of the susceptibility lies, and the standard error of that.
+        Where the highest resolved peak lies, or the crossing, and the standard error of that.
     peaks, peaks_error
         The same for every peak found, in increasing order of rate.
+    transitions
+        Those peaks as `Transitions`: with their heights, how many are infected, who carries each,
+        and whether it was resolved.
     converged
         Whether ``rate_error`` is within ``rtol`` of ``rate``.
+    profile
+        The criterion against the rate.
     curve
-        The runs that the search rests on, in order of rate. Those near a peak are the longest.
+        The quasi-stationary runs that the search rests on, pooled by rate. Those near a peak are
+        the longest. Where ``too_short`` is set, only the prevalence was used.
     n_events
         The infections and recoveries of the whole search.
-    seed
-        Repeats the search, also if it was given None.
+    criterion, recovery, seed
+        What the search was given. The seed repeats it, also if it was None.
     """
 
     rate: float
@@ -50,6 +86,10 @@ class Threshold(Row):
     curve: Curve
     n_events: int
     seed: np.random.SeedSequence
+    transitions: Transitions | None = None  # None in what an earlier release stored
+    profile: Profile | None = None
+    criterion: str = "susceptibility"
+    recovery: float = 1.0
 
     def __repr__(self) -> str:
         notes = f", {len(self.peaks)} peaks" * (len(self.peaks) > 1)
@@ -57,12 +97,126 @@ class Threshold(Row):
         return f"Threshold(rate={estimate(self.rate, self.rate_error)}{notes})"
 
 
+class _Found(NamedTuple):
+    """A peak, with the quasi-stationary runs on its piece of the network."""
+
+    points: Points
+    peak: Peak
+    outlived: bool = False
+
+
+def _outlives(points: Points, other: Points, x: float) -> bool:
+    """Whether an epidemic at this rate lasts longer on the one piece than on the other."""
+    lifespans = []
+    for each in (points, other):
+        each.visit([x])
+        lifespans.append(getattr(each.at[x].run, "lifespan"))  # noqa: B009
+    return bool(lifespans[0] > lifespans[1])
+
+
+def _by_susceptibility(budget: Budget, rtol: float, near: float | None) -> list[_Found]:
+    """The peaks of each piece on which the quasi-stationary state comes to lie.
+
+    A restart never leaves the hub's piece, except in the history method, which ends on the piece
+    that lives longest. That can be a small clique at first, and the largest piece only later.
+    """
+    pieces = Pieces(budget.network, budget.rewiring)
+    main = Points(budget, pieces.largest() if budget.method == "history" else pieces.of_hub())
+    found = [_Found(main, peak) for peak in find_peaks(main, rtol, near)]
+    early = found
+    for bound, piece in islice(pieces.others(), _RIVAL_PIECES * (budget.method == "history")):
+        if bound >= math.exp(early[0].peak.x):
+            break
+        points = Points(budget, piece)
+        peaks = find_peaks(points, rtol, near)
+        if peaks[0].x < early[0].peak.x and _outlives(points, early[0].points, peaks[0].x):
+            early = [_Found(points, peak) for peak in peaks]
+    if early is found:
+        return found
+    if near is not None:
+        return [min(early + found, key=lambda each: abs(each.peak.x - math.log(near)))]
+    # The largest piece takes over a relative distance of about sqrt(the other's share) above its
+    # own peak, where both live too long for any run to tell.
+    small = early[0].points
+    hides = 100 * small.piece.n_nodes > main.piece.n_nodes
+    found = [f._replace(outlived=hides and _outlives(small, main, f.peak.x)) for f in found]
+    return sorted(early + found, key=lambda each: each.peak.x)
+
+
+def _ratio(point: Point) -> tuple[float, float]:
+    """E[n^2] / E[n]^2, and its error."""
+    spread = point.value / point.level
+    return 1 + spread, spread * math.hypot(point.y_error, point.level_error)
+
+
+def _by_crossing(budget: Budget, rtol: float, near: float | None) -> _Found:
+    def excess(point: Point) -> tuple[float, float]:
+        ratio, error = _ratio(point)
+        # A run that is too short can tell only that the epidemic is plainly endemic.
+        return CRITICAL_RATIO - ratio, error if point.trusted or ratio < 1.15 else math.inf
+
+    if budget.method != "history":
+        raise ValueError("criterion='crossing' needs method='history', whose moment ratio is known")
+    points = Points(budget, Pieces(budget.network, budget.rewiring).largest())
+    scan(points, near)
+    for _ in range(3):  # a narrow stretch above the critical value may lie between two rates
+        if bracket(points, excess):
+            break
+        xs = points.xs()
+        i = int(np.argmax([_ratio(points.at[x])[0] for x in xs]))
+        points.visit((xs[i] + xs[j]) / 2 for j in (max(i - 1, 0), min(i + 1, len(xs) - 1)))
+        points.deepen({xs[i]: min(3 * points.at[xs[i]].events, points.look)})
+    x, error = find_root(points, excess, rtol)
+    if math.isnan(x):
+        most = max(_ratio(point)[0] for point in points.at.values() if not point.crowded)
+        raise ValueError(
+            f"the moment ratio does not fall through {CRITICAL_RATIO}: at its highest it is "
+            f"{most:.2f}. The first group to be active is too small for criterion='crossing'"
+        )
+    point = points.at[min(points.at, key=lambda known: abs(known - x))]
+    height = math.log((CRITICAL_RATIO - 1) * points.level(x))
+    return _Found(points, Peak(x, error, height, point.y_error, False, False, [x]))
+
+
+def _by_lifespan(outbreaks: Outbreaks, rtol: float, near: float | None) -> list[_Found]:
+    peaks = find_peaks(outbreaks, rtol, near)
+    if highest(peaks).xs[0] == outbreaks.xs()[0] and not highest(peaks).resolved:
+        raise ValueError(
+            "the lifespan of outbreaks has no peak that stands out: the network is too small for "
+            "criterion='lifespan', or max_events is"
+        )
+    points = Points(outbreaks.budget, outbreaks.piece)  # to tell how many are infected, and who
+    points.visit(x for peak in peaks for x in (peak.xs[0], peak.x, peak.xs[-1]))
+    return [_Found(points, peak) for peak in peaks]
+
+
+def _profile(points: Points, criterion: str) -> Profile:
+    xs, recovery = [x for x in points.xs() if not points.at[x].crowded], points.budget.recovery
+    crossing, unit = criterion == "crossing", recovery if criterion == "lifespan" else 1
+    rows = [_ratio(points.at[x]) if crossing else points.at[x][:2] for x in xs]
+    value, error = np.array(rows).reshape(-1, 2).T / unit
+    return Profile(
+        np.exp(xs) * recovery, value.copy(), error.copy(), CRITICAL_RATIO if crossing else None
+    )
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide the warnings of a search, for a caller who says the same in another way."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"the \w+ has several peaks|did not reach rtol")
+        yield
+
+
 def find_threshold(
     network: NetworkLike | AnnealedNetwork,
     *,
     rtol: float = 0.01,
+    near: float | None = None,
+    criterion: str = "susceptibility",
     method: str = "history",
     rewiring: float = 0.0,
+    recovery: float = 1.0,
     max_events: int | None = None,
     seed: Seed = None,
     workers: int | None = None,
@@ -70,22 +224,37 @@ def find_threshold(
     cache: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> Threshold:
-    """Find the infection rate at which the quasi-stationary susceptibility peaks.
+    """Find the infection rate at which an epidemic begins to sustain itself.
 
-    The search scans the rates in steps of 20%, from nearly extinct to a prevalence of a quarter,
-    closes in on every peak that it sees, and then fits a polynomial to ever longer runs across
-    the top of the highest. It can miss a peak that is much narrower than a step and on the flank
-    of another, or one that comes from a cluster switching on and off only rarely.
+    The search scans the rates from nearly extinct to a prevalence of a quarter, with runs from
+    opposite starts, and closes in on every peak. It fits a polynomial to a top that its runs can
+    resolve, and brackets one that is too narrow or too slow for them. Look at ``transitions``
+    before you quote ``rate``: the highest peak may belong to a handful of nodes.
 
     Parameters
     ----------
-    network, method, rewiring, seed, workers, executor, cache, progress
-        As in `sweep`.
+    network, method, rewiring, recovery, seed, workers, executor, cache, progress
+        As in `sweep`. Of a network in several pieces, the search takes the largest and any that
+        is active before it, or with the other two methods the hub's.
     rtol
-        The standard error to aim for, relative to the threshold. Halving it costs four times the
-        events.
+        The standard error to aim for, relative to the threshold. On a broad peak, halving it costs
+        four times the events.
+    near
+        A rate, such as a theory's. The search climbs from there to the nearest peak, and looks
+        for no other.
+    criterion
+        - ``"susceptibility"``: its peak, in the quasi-stationary state.
+        - ``"crossing"``: where the moment ratio E[n^2] / E[n]^2 falls through 1.66, its value on
+          a complete graph at the threshold. On a finite network that is nearer the infinite one's
+          threshold than the peak is, as long as the transition is collective.
+        - ``"lifespan"``: the peak in the mean duration of those outbreaks from one random node
+          that never reach half of the nodes (Boguñá, Castellano and Pastor-Satorras, 2013). Each
+          that does costs some N events, so on a large network this is much dearer.
+
+        The last two look at the largest piece alone.
     max_events
-        About how many events the search may spend: by default 2e9, or 5e4 a node if that is more.
+        The most events to spend. By default 5e4 a node, and at least 5e8, or 2e9 if `rtol` is
+        under 0.01. The first scan is always made, whatever it costs.
 
     Warns
     -----
@@ -96,48 +265,59 @@ def find_threshold(
     --------
     >>> import sisnet as sn
     >>> g = sn.random_regular(n=1000, degree=6, seed=1)
-    >>> round(sn.find_threshold(g, seed=1, workers=2).rate, 2)
-    0.21
+    >>> found = sn.find_threshold(g, seed=1, workers=2)
+    >>> round(found.rate, 2), found.transitions.kind.tolist()
+    (0.21, ['collective'])
     """
-    network = as_substrate(network)
-    arguments = common_arguments(network, method, rewiring, workers)
-    rtol = _validate.number("rtol", rtol, positive=True)
-    if max_events is None:
-        max_events = max(2 * 10**9, 50_000 * network.n_nodes)
-    max_events, root = _validate.integer("max_events", max_events), seed_sequence(seed)
+    network, criterion = as_substrate(network), _validate.choice("criterion", criterion, CRITERIA)
+    shared: dict[str, Any] = dict(rtol=rtol, method=method, rewiring=rewiring, recovery=recovery)
+    shared |= dict(max_events=max_events, seed=seed, workers=workers, executor=executor)
+    with open_budget("find_threshold", network, cache=cache, progress=progress, **shared) as budget:
+        if near is not None:
+            near = _validate.number("near", near, positive=True)
+            near = checked_rate(near, budget.recovery) / budget.recovery
+        elif isinstance(network, AnnealedNetwork):  # it has one transition, and theory is exact
+            p = as_distribution(network)
+            near = p.moment(1) / p.moment(2)
 
-    with (
-        Runner(network, workers, executor, cache) as runner,
-        Progress("find_threshold", None, progress) as bar,
-    ):
-        search = Search(network, runner, arguments, root, max_events, bar)
-        ranges = search.scan()
-        # A bracket says little about a peak's height, so among several each is resolved further.
-        tolerance = rtol if len(ranges) == 1 else min(rtol, 0.002)
-        summits = [search.zoom(*hill, tolerance) for hill in ranges]
-        rough = max(rtol, _ROUGH)
-        if len(ranges) > 1:
-            pairs = zip(summits, ranges, strict=True)
-            summits = [search.fit(summit, *hill, rough, share=0.1) for summit, hill in pairs]
-        # A part of the network that dies in mid-run makes a tall spike, which moves as runs get
-        # longer. So a peak that could be located comes before any that could not.
-        ranks = [(summit.error < 2 * rough, summit.height) for summit in summits]
-        main = ranks.index(max(ranks))
-        summits[main] = search.fit(summits[main], *ranges[main], rtol)
+        judged = None
+        if criterion == "susceptibility":
+            found = _by_susceptibility(budget, rtol, near)
+        elif criterion == "crossing":
+            found = [_by_crossing(budget, rtol, near)]
+        else:
+            judged = Outbreaks(budget, Pieces(network, budget.rewiring).largest())
+            found = _by_lifespan(judged, rtol, near)
 
-    peaks = np.exp([summit.x for summit in summits])
-    errors = peaks * [summit.error for summit in summits]
-    rate, error = float(peaks[main]), float(errors[main])
-    converged = error <= rtol * rate and math.isfinite(error)
-    if len(peaks) > 1:
-        listed = ", ".join(f"{peak:.4g}" for peak in peaks)
-        message = f"the susceptibility has several peaks, at rates {listed}; taking {rate:.4g}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-    if not converged:
-        message = (
-            f"did not reach rtol = {rtol:g}: the relative error is {error / rate:.2g} after "
-            f"{search.n_events:.2g} events. Raise max_events (now {max_events:.2g}) or rtol"
-        )
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-    curve = Curve._of(search.runs)
-    return Threshold(rate, error, peaks, errors, converged, curve, search.n_events, root)
+        eligible = [each.peak for each in found if not each.outlived]
+        best = highest(eligible)
+        main = [each.peak is best for each in found].index(True)
+        heights = [
+            (judged or points).value(peak.height, peak.height_error) for points, peak, _ in found
+        ]
+        resolved = [peak.resolved and not outlived for _, peak, outlived in found]
+        table = describe([each[:2] for each in found], heights, resolved)
+        rate = float(table.rate[main])
+        if len(found) > 1:
+            marks = [" (not resolved)" * (not each) for each in resolved]
+            listed = ", ".join(f"{x:.4g}{mark}" for x, mark in zip(table.rate, marks, strict=True))
+            equal = any(tied(best, p) or p.height > best.height for p in eligible if p is not best)
+            budget.progress.warn(
+                f"the {criterion} has several peaks, at rates {listed}; taking {rate:.4g}"
+                + ", although another may be higher" * equal
+            )
+        converged = (judged or found[main].points).warn_unless_within(best.x, best.error, rtol)
+    return Threshold(
+        rate=rate,
+        rate_error=float(table.rate_error[main]),
+        peaks=table.rate,
+        peaks_error=table.rate_error,
+        converged=converged,
+        curve=found[main].points.curve(),
+        n_events=budget.n_events,
+        seed=budget.seed,
+        transitions=table,
+        profile=_profile(judged or found[main].points, criterion),
+        criterion=criterion,
+        recovery=budget.recovery,
+    )

@@ -38,7 +38,7 @@ def _curve(result: Curve | Threshold) -> Curve:
 
 
 def _recovery(curve: Curve) -> float:
-    return getattr(curve.runs[0], "recovery", 1.0)
+    return curve.runs[0].recovery
 
 
 def _against_rate(

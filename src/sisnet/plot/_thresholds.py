@@ -8,7 +8,7 @@ import numpy as np
 
 from .._style import COLORS
 from .._text import estimate
-from ..analysis import Threshold
+from ..analysis import Threshold, ThresholdScaling
 from ._marks import (
     axes,
     expect,
@@ -31,8 +31,8 @@ _CRITERIA = {
 }
 
 
-def _other_peaks(ax: "Axes", found: Any) -> None:
-    peaks, named = getattr(found, "transitions", None), set()
+def _other_peaks(ax: "Axes", found: Threshold) -> None:
+    peaks, named = found.transitions, set()
     if peaks is None:  # as in a result that an earlier release stored
         rows = [(*peak, True) for peak in zip(found.peaks, found.peaks_error, strict=True)]
     else:
@@ -66,7 +66,7 @@ def threshold(
     'susceptibility'
     """
     found, lines, ax = expect(result, Threshold), predictions(theory), axes(ax)
-    if (profile := getattr(found, "profile", None)) is None:
+    if (profile := found.profile) is None:
         curve, level = found.curve, None
         rates, value, error = curve.rates, curve.susceptibility, curve.susceptibility_error
     else:
@@ -90,19 +90,27 @@ def threshold(
     for rate, line in lines:
         ax.axvline(rate, **line)
     ax.autoscale_view()
-    rate_axis(ax, rates, getattr(found, "recovery", 1.0))
-    ax.set_ylabel(_CRITERIA[getattr(found, "criterion", "susceptibility")])
+    rate_axis(ax, rates, found.recovery)
+    ax.set_ylabel(_CRITERIA[found.criterion])
     ax.legend()
     return ax
 
 
-def scaling(result: Any, *, ax: "Axes | None" = None, **style: Any) -> "Axes":
+def scaling(result: ThresholdScaling, *, ax: "Axes | None" = None, **style: Any) -> "Axes":
     """Draw the threshold against N, from `sisnet.analysis.threshold_scaling`, with its theories.
 
     The band around a theory is its standard error over the networks of one size.
+
+    Examples
+    --------
+    >>> import sisnet as sn
+    >>> def make(n, seed):
+    ...     return sn.random_regular(n=n, degree=6, seed=seed)
+    >>> found = sn.analysis.threshold_scaling(make, sizes=[30, 60], n_networks=1, rtol=0.05, seed=1)
+    >>> scaling(found).get_xlabel()
+    'nodes $N$'
     """
-    if not hasattr(result, "exponent"):
-        raise ValueError(f"this plot draws ThresholdScaling, not {type(result).__name__}")
+    result = expect(result, ThresholdScaling)
     ax, order, name = axes(ax), np.argsort(result.sizes), "simulation"
     sizes = result.sizes[order]
     for method, values in result.theory.items():

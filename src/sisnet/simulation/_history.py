@@ -5,8 +5,8 @@ it is held. They are kept for a *window* of time, first in and first out.
 
 A memory that spans K extinctions biases the run by about 1 / K, so at first the window is the
 latest half of the past. But it hands on its own errors, the start included, from one window to the
-next. So after R extinctions it spans only 7 sqrt(R) of them: the bias stays a small part of the
-error bar, and a long run renews its memory many times. Nothing depends on when the run will end.
+next. So once it spans 300 extinctions it grows no further, until it is a twenty-fifth of the past.
+A long run then renews its memory many times. Nothing depends on when the run will end.
 """
 
 import math
@@ -74,6 +74,12 @@ def with_room(history: History) -> History:
 
 
 @inline
+def window_share(extinctions: Any) -> Any:
+    """The share of the past that is remembered."""
+    return min(0.5, max(300 / (extinctions + 1), 1 / 25))
+
+
+@inline
 def store(history: Any, process: Any) -> bool:
     """Store the present state and forget what is too old. False if Python must make room."""
     index = history.index[0]
@@ -85,7 +91,7 @@ def store(history: Any, process: Any) -> bool:
     now = history.times[index.count] = index.next_time
     index.count += 1
     history.starts[index.count] = begin + size
-    window = index.window = now * min(0.5, 7 / math.sqrt(index.restarts + 1))
+    window = index.window = now * window_share(index.restarts)
     while history.times[index.oldest] < now - window:
         index.oldest += 1
     mean_size = (begin + size - history.starts[index.oldest]) / (index.count - index.oldest)

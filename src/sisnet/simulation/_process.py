@@ -28,6 +28,8 @@ Substrate = Network | AnnealedNetwork
 KERNEL_VERSION = 2
 
 SLICE = 1 << 21  # steps between returns to Python, which alone sees Ctrl-C: under 0.1 s
+# Steps that count as one event in a budget, where nearly every attempt to infect fails.
+STEPS_PER_EVENT = 16
 ANYONE = np.empty(0, np.int64)
 _CHUNK = 1 << 16
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _memory
 from .._jit import inline, kernel
 from .._progress import Progress
 from .._random import State, below, new_state, substream
@@ -14,14 +15,14 @@ from ..networks import AnnealedNetwork
 from ._errors import N_BLOCKS, STRETCH
 from ._history import new_history, recall, store, with_room
 from ._operations import advance, count_exposed, count_infected, infect, save
-from ._process import ANYONE, Run
+from ._process import ANYONE, STEPS_PER_EVENT, Run
 
 METHODS = ("history", "reflecting", "hub")
 _HISTORY, _REFLECTING, _HUB = range(3)
 
 BURN_IN = 0.2  # the share of a run that is not measured
-_EXPLORING = 0.2  # the share of the burn-in that looks for where the epidemic lives longest
-_SCOUTS = 1024
+_EXPLORING = 0.3  # the share of the burn-in that looks for where the epidemic lives longest
+N_SCOUTS = 1024
 
 
 class Survey(NamedTuple):
@@ -113,17 +114,17 @@ def _sustain(
     return False
 
 
-@kernel
-def _save(process: Any, state: Any) -> None:
-    save(process, state)
+def scouts_among(hubs: Integers, ends: Integers) -> Integers:
+    """The `ends` of some edges, after as many `hubs`, spread evenly over the log of their rank."""
+    ranks = np.geomspace(1, len(hubs) + 1, len(ends), endpoint=False).astype(int) - 1
+    return np.concatenate([hubs[ranks], ends])
 
 
 def _scouts(run: Run, seed: np.random.SeedSequence) -> Integers:
-    """Hubs, of which the first is the hub method's, and as many ends of random edges."""
     if isinstance(run.network, AnnealedNetwork):
         return np.array([len(run.degrees) - 1])
-    ends = np.random.default_rng(seed).choice(run.network.indices, _SCOUTS)
-    return np.concatenate([np.resize(run.network._hubs, _SCOUTS), ends])
+    ends = np.random.default_rng(seed).choice(run.network.indices, N_SCOUTS)
+    return scouts_among(run.network._hubs, ends)
 
 
 class Sampler:
@@ -148,7 +149,12 @@ class Sampler:
         clock, aside = np.array([np.inf, 0]), new_state(substream(seed, 2))
         self._idle = self._survey = Survey(clock, nothing, nothing, nobody, nobody, aside)
         self._scratch = np.zeros_like(run.process.occupancy)
-        self.now, self.node_moments = 0.0, nothing
+        self.now, self.n_steps, self.node_moments = 0.0, 0, nothing
+
+    @property
+    def spent(self) -> int:
+        """The events so far, as a budget counts them."""
+        return max(int(self.run.ledger["events"]), self.n_steps // STEPS_PER_EVENT)
 
     def _pass(
         self, edges: Any, events: float, method: int, scouts: Integers = ANYONE
@@ -161,11 +167,12 @@ class Sampler:
 
         def work() -> bool:
             # A step makes at most one event.
-            ledger["fuel"] = min(ledger["fuel"], max(events - ledger["events"], 0) + 1000)
+            fuel = ledger["fuel"] = min(ledger["fuel"], max(events - self.spent, 0) + 1000)
             self._history = with_room(self._history)
             restart = method, int(self._scouts[0]), scouts, self._history
             ended = _sustain(run.process, *restart, self._survey, tape)
-            return bool(ended or ledger["events"] >= events)
+            self.n_steps += int(fuel - max(ledger["fuel"], 0))
+            return bool(ended or self.spent >= events)
 
         run.until_done(work, self._progress)
         reached = times[passed[0] - 1] if passed[0] else 0
@@ -188,19 +195,12 @@ class Sampler:
             self._pass(*early, _HISTORY, self._scouts)
         self._pass([until], events, self._method)
 
-    def _scratch_state(self) -> NDArray[np.uint32]:
-        run = self.run
-        room = run.network.n_nodes + 1 + len(getattr(run.process, "matching", [()])[0])
-        return np.empty(room, np.uint32)
-
     def busiest(self) -> int:
-        """The infected node of the highest degree, or -1 if there is none."""
-        network, n = self.run.network, self.run.ledger["n"]
-        if isinstance(network, AnnealedNetwork) or not n:
-            return -1
-        _save(self.run.process, state := self._scratch_state())
-        nodes = state[:n]
-        return int(nodes[(network.indptr[nodes + 1] - network.indptr[nodes]).argmax()])
+        """The node that the history method remembers most often, if states are lists of nodes."""
+        index, starts = self._history.index[0], self._history.starts
+        words = self._history.words[starts[index["oldest"]] : starts[index["count"]]]
+        nodes, counts = np.unique(words[:: len(words) // 20_000 + 1], return_counts=True)
+        return int(nodes[counts.argmax()]) if len(nodes) else -1
 
     def _new_survey(self, exposure: bool, by_node: bool) -> Survey:
         run, survey = self.run, self._idle._replace(clock=np.array([np.inf, 0]))
@@ -209,7 +209,11 @@ class Sampler:
             survey = survey._replace(infected=np.zeros(size), exposed=np.zeros(size))
         if by_node:
             n = run.network.n_nodes
-            survey = survey._replace(by_node=np.zeros(n, np.uint32), scratch=self._scratch_state())
+            _memory.require(30.0 * n, "measuring every node")
+            room = n + 1 + len(getattr(run.process, "matching", [()])[0])
+            survey = survey._replace(
+                by_node=np.zeros(n, np.uint32), scratch=np.empty(room, np.uint32)
+            )
             self.node_moments = np.zeros((2, n))
         return survey
 

@@ -90,7 +90,8 @@ def in_units(run: QuasiStationary, recovery: float, **given: float) -> QuasiStat
         rate=run.rate * recovery,
         rewiring=run.rewiring * recovery,
     )
-    return replace(run, recovery=recovery, **scaled | given)
+    scaled.update(given)
+    return replace(run, recovery=recovery, **scaled)
 
 
 def summary(sampler: Sampler, blocks: Blocks, **given: Any) -> QuasiStationary:
@@ -147,13 +148,14 @@ def sample(
     rewiring: float,
     seed: np.random.SeedSequence,
     initial: int | Integers,
+    scouts: Integers | None = None,
     exposure: bool = False,
     by_node: bool = False,
     progress: bool | None = None,
 ) -> QuasiStationary:
     """`quasi_stationary` on arguments that were checked, and with no warning: one task of many."""
     with Progress("quasi-stationary", t_max, progress) as bar:
-        sampler = Sampler(Run(network, rate, rewiring, seed), method, seed, bar)
+        sampler = Sampler(Run(network, rate, rewiring, seed), method, seed, bar, scouts)
         sampler.settle(initial, BURN_IN * t_max)
         blocks = sampler.measure(t_max, exposure=exposure, by_node=by_node)
     assert blocks is not None  # nothing limits the events
@@ -204,7 +206,7 @@ def quasi_stationary(
           to the hub's, unless another outlives the burn-in.
         - ``"hub"``: the first node of the highest degree is infected.
     initial
-        The fraction infected at the start, or a list of labels. On a very large network near its
+        Who is infected at the start, as in `simulate`. On a very large network near its
         threshold, a small fraction saves the cost of curing everyone first.
     exposure
         Whether to measure theta_k, as ``by_degree.exposure``.

@@ -150,7 +150,7 @@ def locate(runs: Runs, events: float) -> tuple[Data, float]:
     points = curve(batch)
     x, y = np.log(points["rate"]), np.log(points["susceptibility"])
     error = np.sqrt(smoothed(x, (points["susceptibility_error"] / points["susceptibility"]) ** 2))
-    summit = fit_summit(x, y, error, x[0], x[-1], -math.log(_TOP))
+    summit = fit_summit(x, y, error)
     peak = math.exp(summit.x)
     spread = summit.error
     if math.isinf(spread):

@@ -110,4 +110,5 @@ def bracket(case: Data) -> dict[str, float]:
 def count_peaks(curve: Data) -> int:
     """The number of maxima of the susceptibility that stand out from the noise."""
     chi = curve["susceptibility"]
-    return len(hills(np.log(chi), curve["susceptibility_error"] / chi))
+    margin = 2 * math.sqrt(2) * curve["susceptibility_error"] / chi  # four errors of a difference
+    return len(hills(np.log(chi) - margin, np.log(chi) + margin, 0))
