@@ -37,6 +37,7 @@ def test_states_by_label_in_any_order(kind, states):
 @pytest.mark.parametrize(
     ("network", "initial", "nodes"),
     [
+        (PATH, 1.0, [0, 1, 2, 3, 4]),
         (PATH, [1], [1]),
         (PATH, [1, 0], [0, 1]),
         ([(0, 1)], [0, 1], [0, 1]),
@@ -53,6 +54,10 @@ def test_labels_stay_labels(network, initial, nodes):
     assert infected(network, initial) == nodes
 
 
+def test_a_sweep_chooses_its_own_start_without_a_word(kite):
+    assert sn.sweep(kite, rates=[1], seed=1).n_events
+
+
 def test_a_run_goes_on_from_the_last_state_of_another(kite):
     last = sn.simulate(kite, rate=2, t_max=1, initial=1.0, record_states=True, seed=1).states[-1]
     assert infected(kite, last) == np.flatnonzero(last).tolist()
@@ -62,6 +67,7 @@ def test_a_run_goes_on_from_the_last_state_of_another(kite):
 @pytest.mark.parametrize(
     ("initial", "message", "nodes"),
     [
+        (1, r"initial=1\.0 .* initial=\[1\]", [0, 1, 2, 3, 4]),
         ([0, 0, 1, 0], "a 0 or a 1 for each of the 5 nodes", [0, 1]),
         ([0, 2, 0, 1, 0], "taken as the labels of 3 nodes", [0, 1, 2]),
         ({2: 0.3, 4: 0.7}, "all its 2 keys", [2, 4]),

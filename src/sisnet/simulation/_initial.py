@@ -1,7 +1,7 @@
 """Who is infected at first: a fraction, labels, a mask, or the state of each node."""
 
 from collections.abc import Iterable, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,11 @@ def checked_initial(network: Network | AnnealedNetwork, initial: Initial) -> int
             raise ValueError(
                 f"initial is a fraction of the nodes, at most 1, not {initial}; "
                 f"to start from one node, list its label: initial=[{initial}]"
+            )
+        if isinstance(initial, Integral) and isinstance(network, Network):
+            warn(
+                "initial=1 is a fraction, and infects everyone. Write initial=1.0 to say so, or "
+                "list a label to start from one node, as in initial=[1]"
             )
         return max(1, round(fraction * network.n_nodes))
     if isinstance(initial, str | bytes) or not isinstance(initial, Iterable):
