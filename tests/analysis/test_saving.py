@@ -69,10 +69,9 @@ def test_every_public_type_comes_back_equal(kind, path):
     value = example(kind)
     found = again(value, path)
     assert type(found) is kind and equal(found, value)
-    if kind not in NETWORKS:
-        assert found == value and hash(found) == hash(value)
-        object.__setattr__(found, dataclasses.fields(kind)[0].name, "other")
-        assert found != value
+    assert found == value and hash(found) == hash(value)
+    object.__setattr__(found, dataclasses.fields(kind)[0].name, "other")
+    assert found != value
 
 
 @pytest.mark.filterwarnings("ignore:at rate")

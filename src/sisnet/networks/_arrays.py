@@ -1,19 +1,26 @@
 """Small array tools that the types of this layer share."""
 
 import hashlib
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._results import Integers
+from .._results import Integers, Value
 
 # Long arrays are processed this many entries at a time, so that temporaries stay small.
 BLOCK = 1 << 18
 
 
-class ReadOnly:
+class ReadOnly(Value):
     """Base of the frozen dataclasses whose arrays cannot be written, also after unpickling."""
+
+    def __hash__(self: Any) -> int:
+        # Some entries of each array: by shape alone, all networks of one size would collide.
+        values = (getattr(self, field.name) for field in fields(self))
+        arrays = (x for x in values if isinstance(x, np.ndarray))
+        return hash(tuple((len(x), *x[:: len(x) // 32 + 1].tolist()) for x in arrays))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():

@@ -205,8 +205,9 @@ def simulate(
     t_max
         When to stop. By default the last of `times`.
     initial
-        The fraction of nodes infected at time 0, drawn at random and at least one; or a list of
-        node labels.
+        The fraction of nodes infected at time 0, drawn at random and at least one; a list of node
+        labels; a mask in the order of ``g.labels``; or a mapping from label to state, which is
+        0 or 1, or ``"S"`` or ``"I"``.
     rewiring
         omega, the rate at which each edge switches ends with another. Degrees are kept, and loops
         and repeated edges may form.
