@@ -119,7 +119,7 @@ def test_a_clique_that_switches_too_slowly_is_listed_and_not_chosen():
 def test_a_clique_apart_hides_only_a_piece_that_is_not_far_larger(n, chosen, agree):
     network = nx.disjoint_union(nx.random_regular_graph(4, n, seed=1), nx.complete_graph(20))
     with pytest.warns(RuntimeWarning, match="several peaks"):
-        found = sn.find_threshold(network, rtol=0.03, max_events=1e8, seed=1)
+        found = sn.find_threshold(network, rtol=0.03, max_events=4e7, seed=1)
     assert found.rate == found.peaks[chosen]
     assert found.transitions.resolved.tolist() == [True, bool(chosen)]
     # A clique of N is an annealed network whose nodes have degree N.

@@ -58,10 +58,6 @@ class Budget:
         self.spent += sum(result.get("spent", result["n_events"]) for result in results)
         return results
 
-    def left(self, share: float) -> float:
-        """The events that are left of this share of the budget."""
-        return share * self.max_events - self.spent
-
 
 @contextmanager
 def open_budget(
@@ -117,7 +113,7 @@ class Points:
     has_levels = True
 
     def __init__(self, budget: Budget, piece: Piece, from_hub: bool = False) -> None:
-        self.budget, self.piece = budget, piece
+        self.budget, self.piece, self._before = budget, piece, budget.spent
         self._from_hub = from_hub or budget.method != "history" or budget.rewiring > 0
         self.at: dict[float, Point] = {}
         self._runs: dict[float, list[dict[str, Any]]] = {}
@@ -172,19 +168,29 @@ class Points:
 
         Runs that all missed a rare switch look fine by themselves.
         """
-        return max(
-            (
-                length
-                for known, length in self._failed.items()
-                if abs(known - x)
-                < min(0.08, 1.5 / (self.at[known].value * self.at[known].level) ** 0.5)
-            ),
-            default=0,
-        )
+        lengths = [0.0]
+        for known, length in self._failed.items():
+            spread = math.sqrt(self.at[known].value * self.at[known].level)
+            if abs(known - x) < min(0.08, 1.5 / spread):
+                lengths.append(length)
+        return max(lengths)
+
+    def left(self, share: float) -> float:
+        """What is left of this share of the events that there were when the piece's turn came."""
+        budget = self.budget
+        return share * max(budget.max_events - self._before, 0) - (budget.spent - self._before)
 
     def _complete(self, xs: list[float]) -> None:
-        """Start from below where that has not been done, unless too many are infected."""
-        lone = [x for x in xs if len(self._runs[x]) == 1 and self.at[x].level < CROWDED]
+        """Start from below where that has not been done, and could make a difference.
+
+        It cannot where many are infected, nor where their number swings over all of its range.
+        """
+        lone = [
+            x
+            for x, point in ((x, self.at[x]) for x in xs)
+            if len(self._runs[x]) == 1
+            and point.level < (100 if point.value > point.level / 5 else CROWDED)
+        ]
         self._run([(x, False, self.at[x].longest, self.at[x].longest) for x in lone])
 
     def deepen(self, events: Mapping[float, float]) -> None:
@@ -204,7 +210,8 @@ class Points:
     def _unbiased(self, x: float, more: float) -> float:
         """The length of runs whose bias is lost in the error of a peak's place.
 
-        That place is much less sensitive to it than the height. Each must also be worth some hundreds of independent samples.
+        That place is much less sensitive to it than the height. Each must also be worth some
+        hundreds of independent samples.
         """
         runs, n_nodes = [each["run"] for each in self._runs[x]], self.budget.network.n_nodes
         length = float(np.mean([each["length"] for each in self._runs[x]]))

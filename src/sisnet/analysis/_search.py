@@ -14,7 +14,7 @@ import numpy as np
 from .._results import Floats, Integers
 from .._text import estimate
 from ..simulation._probe import CROWDED
-from ._peak import DEGREES, fit_reciprocal, hills, suspects
+from ._peak import DEGREES, Summit, fit_reciprocal, hills, suspects
 from ._points import Points
 
 STEP = 0.14  # of the scan. Every other rate lies halfway between two earlier ones
@@ -23,7 +23,7 @@ _HIGHEST = math.log(50)
 _DEPTH = 0.14  # of the shallowest valley between two peaks
 _DROP = 0.4  # the top of a peak is where y is within this of its maximum
 _MISFIT = 0.003  # a fit's typical bias over the half-width of that top; it falls with the drop
-_SKEW = 0.08  # a parabola's, over the whole width
+_CUBIC = 0.025  # the same of a cubic, over the whole width
 _ENOUGH = 8  # rates on a top that is fitted
 _FINEST = 0.012  # no error in y is made smaller than this just to tell peaks apart
 # Until this share of the budget is spent, a search locates its highest peak, makes sure that it
@@ -133,7 +133,7 @@ def scan(points: Points, near: float | None) -> None:
         rising = land.right[-1] == xs[-1] and land.y[-1] > lower[c:].max() - falls
         right |= d == len(lower) - 1 and rising and not (stuck and not points.at[xs[-1]].trusted)
         left, right = left and xs[0] > math.log(piece.lowest / 10), right and xs[-1] < _HIGHEST
-        if not (left or right) or points.budget.left(1.5) < 0:
+        if not (left or right):
             return
         stride = 1 if piece.n_nodes > 10**5 else 3
         low, high = low - stride * left, high + stride * right
@@ -162,8 +162,9 @@ def _bracket(points: Points, land: Landscape, top: Integers) -> Peak:
     width, implied = high - low, bool(land.implied[top].any())
     if points.has_levels and width:
         slopes = np.diff(np.log([points.at[x].level for x in xs])) / np.diff(xs)
-        if implied or any(points.at[x].crowded for x in xs):  # it is about that wide
-            width += 2 / max(slopes.max(), 1)
+        if implied or any(points.at[x].crowded for x in xs):
+            # It may lie beyond an end at which the rise is steepest, by about its own width.
+            width += np.sum(slopes[[0, -1]] == slopes.max()) / max(slopes.max(), 1)
         # A spike that does not come with more infected nodes is noise.
         rise = math.log(points.at[xs[-1]].level / points.at[xs[0]].level)
         width *= max(1, 0.3 / max(rise, 0.03))
@@ -223,20 +224,19 @@ def _peak(points: Points, land: Landscape, first: int, last: int, rtol: float) -
     xs = peak.xs[1:-1]
     if len(xs) < _ENOUGH / 2 or not _can_fit(points, xs):
         return peak
-    x, y, error, events = np.array(
-        [(x, p.y, p.y_error, p.events) for x in xs for p in [points.at[x]]]
-    ).T
-    # A parabola misses the skew, but needs half the rates. On a narrow top that is good enough.
-    rough = fit_reciprocal(x, y, error, events, (2,))
-    fits = [
-        rough._replace(
-            error=math.hypot(rough.error, _SKEW * (x[-1] - x[0])),
-            height_error=max(rough.height_error, 0.05),
-        )
-    ]
+
+    def fit(xs: list[float], degrees: tuple[int, ...]) -> Summit:
+        rows = [(x, p.y, p.y_error, p.events) for x in xs if not (p := points.at[x]).crowded]
+        x, y, error, events = np.array(rows).T
+        return fit_reciprocal(x, y, error, events, degrees)
+
+    # A cubic is a little biased, but needs half the rates. On a narrow top that is good enough.
+    x, error, height, height_error = fit(peak.xs, (3,))
+    error = math.hypot(error, _CUBIC * (peak.xs[-1] - peak.xs[0]))
+    fits = [Summit(x, error, height, max(height_error, 0.05))]
     if len(xs) >= _ENOUGH:
-        fits.append(fit_reciprocal(x, y, error, events, DEGREES))
-    summit = min(fits, key=lambda fit: fit.error)
+        fits.append(fit(xs, DEGREES))
+    summit = min(fits, key=lambda each: each.error)
     if summit.error < peak.error:
         return Peak(*summit, True, False, peak.xs)
     return peak._replace(steep=False)
@@ -266,7 +266,7 @@ class Round:
         self._cost = 0.0
 
     def _afford(self, events: float, share: float) -> bool:
-        if affordable := events + self._cost <= self.points.budget.left(share):
+        if affordable := events + self._cost <= self.points.left(share):
             self._cost += events
         return affordable
 
@@ -290,7 +290,7 @@ class Round:
         """Multiply the events at these rates, evening them out, as far as the budget goes."""
         at = self.points.at
         goal = factor * float(np.mean([at[x].events for x in xs]))
-        room = self.points.budget.left(share) - self._cost
+        room = self.points.left(share) - self._cost
         for target in goal * 0.8 ** np.arange(12):
             more = {x: max(target - at[x].events, 2 * at[x].longest) for x in xs}
             more = {x: events for x, events in more.items() if at[x].events < 0.9 * target}
@@ -325,7 +325,7 @@ class Round:
         coarse = [
             (a, b)
             for a, b in gaps
-            if b - a > finest and (a < ends[0] or b > ends[-1] or at[a].crowded or at[b].crowded)
+            if b - a > finest and (a < ends[0] or b > ends[-1] or len(doubtful) < 5)
         ]
         if set(hasty) & set(ends):
             self.lengthen([x for x in ends if x in hasty], share)
@@ -342,6 +342,11 @@ class Round:
             inside = first + np.flatnonzero(worth[first : last + 1])
             y, error = land.y[inside], land.error[inside]
             for bottom, top in suspects(y - error, y + error, _DEPTH):
+                if (
+                    self.points.at[land.x[inside[bottom]]].level > CROWDED
+                    and self.points.has_levels
+                ):
+                    continue  # there the count shows any peak that matters
                 for i in inside[[bottom, top]]:
                     x, sides = land.x[i], [(land.left[i], land.x[i]), (land.x[i], land.right[i])]
                     if x in tops:

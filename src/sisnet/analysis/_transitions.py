@@ -109,7 +109,7 @@ def _participation(degrees: Integers, counts: Integers) -> float:
 def _task(points: Points, peak: Peak, is_first: bool) -> dict[str, Any]:
     def run(x: float, above: bool) -> dict[str, Any]:
         point = points.at[min(points.at, key=lambda known: abs(known - x))]
-        t_max = min(max(point.longest, 3 * points.first), points.look / 2) / (2 * points.level(x))
+        t_max = min(max(point.longest, 3 * points.first), points.look / 4) / (2 * points.level(x))
         return dict(rate=math.exp(x), t_max=max(t_max, 30), **points.start(above))
 
     # Before the first peak nobody is lastingly infected, so there is nothing to take away.
