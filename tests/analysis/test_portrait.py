@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sisnet as sn
-from sisnet.analysis import activity
+from sisnet.analysis import Transitions, activity, portrait
 from sisnet.analysis._activity import _jackknife, carriers
 from sisnet.analysis._portrait import _critical_avalanches, cautions
 
@@ -59,16 +59,34 @@ def test_carriers_and_their_error():
     "changes, words",
     [
         ({}, []),
-        ({"infected": 5}, ["only about 5 of 2,000"]),
-        ({"peaks": [0.1, 0.3], "peaks_error": [0.01, 0.01]}, ["0.100 ± 0.010 and 0.300"]),
+        ({"infected": [5]}, ["only about 5 of 2,000"]),
+        ({"kind": ["core"], "n_carriers": [150]}, ["a dense core of about 150 nodes"]),
+        ({"rate": [0.1, 0.3]}, ["0.100 ± 0.010 and 0.300"]),
+        ({"rate": [0.1, 0.3], "resolved": [False, True]}, ["several", "near 0.1 was not"]),
         ({"converged": False}, ["--max-events"]),
     ],
 )
 def test_each_caution_has_its_cause(regular, changes, words):
-    curve = SimpleNamespace(rates=[0.3], prevalence=[changes.get("infected", 80) / N])
-    sound = dict(rate=0.3, peaks=[0.3], converged=True, n_events=1, curve=curve)
-    notes = cautions(regular, SimpleNamespace(**sound | changes))
-    assert all(word in note for word, note in zip(words, notes, strict=True))
+    row = dict(rate=0.3, rate_error=0.01, height=9, height_error=1, infected=80, infected_error=1)
+    row |= dict(resolved=True, kind="collective", n_carriers=N)
+    n = len(changes.get("rate", [0.3]))
+    columns = {name: np.array(changes.get(name, [x] * n)) for name, x in row.items()}
+    found = SimpleNamespace(rate=0.3, criterion="susceptibility", n_events=1)
+    found.transitions = Transitions(**columns, carriers=((),) * n)
+    found.converged = changes.get("converged", True)
+    assert all(word in note for word, note in zip(words, cautions(regular, found), strict=True))
+
+
+def test_a_portrait_in_other_units_is_the_same_and_can_be_saved(tmp_path):
+    star = [(0, leaf) for leaf in range(1, 26)]
+    plain, slow = (portrait(star, recovery=x, max_events=10**5, seed=1) for x in (1, 0.25))
+    assert list(slow.theory) == ["hmf", "phmf", "qmf", "pqmf", "rna"]
+    assert 4 * slow.all_theories["ame"] == pytest.approx(plain.all_theories["ame"])
+    assert [(x.prevalence, 4 * x.rate) for x in slow.rates_at] == [(0.1, plain.rates_at[0].rate)]
+    assert slow.activity.t_max == pytest.approx(4 * plain.activity.t_max)
+    assert slow.avalanches.mean_duration == pytest.approx(4 * plain.avalanches.mean_duration)
+    sn.save(slow, tmp_path / "p")
+    assert sn.load(tmp_path / "p") == slow
 
 
 def test_avalanches_keep_to_their_budget():

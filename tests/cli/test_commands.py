@@ -78,11 +78,50 @@ def test_threshold_is_the_exact_peak_and_says_how_far_each_theory_is(sisnet):
     chi = [sn.theory.exact("star.csv", rate=rate).susceptibility for rate in rates]
     half_step = 0.018 * found["rate"]
     assert abs(found["rate"] - rates[np.argmax(chi)]) < 4 * found["rate_error"] + half_step
-    assert list(found["theory"]) == ["hmf", "phmf", "qmf", "pqmf", "rna"]
+    assert list(found["theory"]) == ["hmf", "phmf", "qmf", "pqmf", "rna", "ame", "paired"]
     assert found["deviation"]["qmf"] == pytest.approx(0.5 / found["rate"] - 1)
     assert "too small" in found["cautions"][0] and result.err == ""
     assert Path("peak.png").read_bytes().startswith(b"\x89PNG")
     assert strict(sisnet("threshold star.csv --json --theory-only").out).keys() == found.keys()
+
+
+def test_threshold_names_the_clique_that_carries_it(sisnet):
+    clique = [f"c{i}\u202e c{j}\u202e\n" for i in range(12) for j in range(i)]
+    Path("g.txt").write_text("".join(clique + [f"a{i} b{i}\n" for i in range(150)]), "utf-8")
+    line = "threshold g.txt --format edgelist --header no --max-events 2e6 --seed 1"
+    out = sisnet(line).out
+    assert re.search(r"^carried by +a clique of about 1[12] nodes", out, re.MULTILINE)
+    assert re.search(r'yes .* "c\d+\\u202e"', out) and "\u202e" not in out
+    assert "10%             none: the largest component has only 12 nodes" in out
+    found = strict(sisnet(f"{line} --json").out)
+    (peak,), (one, ten) = found["transitions"], found["rates_at"]
+    assert (peak["rate"], peak["kind"], peak["carriers"][0][0]) == (found["rate"], "core", "c")
+    assert (ten["prevalence"], ten["rate"], one["reason"]) == (0.1, None, None)
+    edges = [(i, j) for i in range(12) for j in range(i)]
+    rates = one["rate"] + 4 * one["rate_error"] * np.array([-1, 1])
+    low, high = (12 * sn.theory.exact(edges, rate=rate).prevalence for rate in rates)
+    assert low < 0.01 * 312 < high
+
+
+def test_recovery_changes_only_the_units(sisnet):
+    line = "threshold star.csv --json --max-events 1e5 --seed 1"
+    plain = strict(sisnet(f"{line} --near 1").out)
+    slow = strict(sisnet(f"{line} --near 0.25 --recovery 0.25").out)
+    assert 4 * slow["rate"] == pytest.approx(plain["rate"])
+    assert slow["deviation"] == pytest.approx(plain["deviation"])
+    assert slow["rates_at"][1]["reason"] == "that is not more than one node"
+
+
+def test_many_runs_decay_at_the_recovery_rate_whatever_the_workers(sisnet):
+    line = "simulate star.csv --rate 0 --t-max 4 --recovery 0.5 --initial 1 --count 400 --seed 1"
+    assert sisnet(f"{line} --workers 2 --output a.csv --plot a.svg").status == 0
+    table, runs = np.genfromtxt("a.csv", delimiter=",", names=True), sisnet(f"{line} --json").out
+    assert all(table[name].tolist() == strict(runs)[name] for name in table.dtype.names)
+    last, left = table[-1], np.exp(-2)
+    assert abs(last["prevalence"] - left) < 4 * last["prevalence_error"]
+    assert abs(last["survival"] - (1 - (1 - left) ** 5)) < 4 * last["survival_error"]
+    assert strict(runs)["extinction_time"].count(None) == round(400 * last["survival"])
+    assert strict(sisnet(f"{SIMULATE} --json").out)["count"] == 1
 
 
 def test_a_search_that_runs_out_says_so_once(sisnet):
@@ -129,6 +168,12 @@ def test_simulate_is_the_library_s_run_and_its_printed_seed_repeats_it(sisnet):
         ("simulate star.csv --rate 1e30 --t-max 1", "rate"),
         ("simulate star.csv --rate 1 --t-max inf", "--t-max"),
         (f"{SIMULATE} --initial 5", "--initial"),
+        (f"{SIMULATE} --count 0", "--count"),
+        (f"{SIMULATE} --recovery 0", "--recovery"),
+        ("threshold star.csv --near 0", "--near"),
+        ("threshold star.csv --criterion peak", "--criterion"),
+        ("threshold star.csv --criterion crossing --max-events 1e5 --seed 1", "too small"),
+        ("report star.csv --output r.html --recovery 1e5", "unit of time"),
         ("report star.csv", "--output"),
     ],
 )

@@ -34,6 +34,7 @@ def folder(tmp_path_factory):
     source.write_text("p,q\n" + "".join(f"{HUB},{leaf}\n" for leaf in LEAVES), encoding="utf-8")
     outputs = ["--output", str(folder / "r.html"), "--nodes", str(folder / "nodes.csv")]
     options = ["--header", "yes", "--columns", "1,2", "--max-events", "1e6", "--seed", "7"]
+    options += ["--recovery", "0.5"]
     assert main(["report", str(source), *options, *outputs]) == 0
     return folder
 
@@ -64,6 +65,8 @@ def test_labels_stay_text(page, folder):
 def test_the_page_answers_and_says_how_to_repeat_it(page, folder, monkeypatch, capsys):
     text = "".join(page.texts)
     assert "Activation is led by hubs" in text and "too small" in text
+    assert "carried by a hub's star" in text and "not more than one node" in text
+    assert "AME" in page.texts and page.texts.count(HUB) == 2  # as a carrier, and as most infected
     assert hashlib.sha256((folder / "R&D net.csv").read_bytes()).hexdigest() in text
     assert str(folder) not in text
 

@@ -8,10 +8,11 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from .. import __version__
+from ..analysis._threshold import CRITERIA
 from ..networks._formats.request import FORMATS
 from . import _commands
 
-_MOST_WORKERS = 10  # the search has no more runs than this at a time
+_MOST_WORKERS = 10  # by default, since each takes memory
 
 
 class _Parser(argparse.ArgumentParser):
@@ -73,26 +74,32 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--part", metavar="NAME", help="a file in an archive, a sheet, or an array")
 
 
-def _add_seed(command: argparse.ArgumentParser) -> None:
-    text = "repeats a run (default: a new one, which is printed)"
-    command.add_argument("--seed", type=_seed, default=secrets.randbits(32), metavar="S", help=text)
-
-
-def _add_search(command: argparse.ArgumentParser) -> None:
+def _add_running(command: argparse.ArgumentParser) -> None:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     add = command.add_argument
-    text = "the relative standard error to aim for (default: %(default)s)"
-    add("--rtol", type=_tolerance, default=0.01, metavar="R", help=text)
-    text = "about how many events the search may spend (default: 2e9, or 5e4 a node if more)"
-    add("--max-events", type=_count, metavar="N", help=text)
-    _add_seed(command)
+    text = "the recovery rate, such as 0.2 a day for an infection of five days (default: 1)"
+    add("--recovery", type=_positive, default=1.0, metavar="MU", help=text)
+    text = "repeats a run (default: a new one, which is printed)"
+    add("--seed", type=_seed, default=secrets.randbits(32), metavar="S", help=text)
     text = "threads, which never change the result (default: %(default)s)"
     add("--workers", type=_count, default=min(cores or 1, _MOST_WORKERS), metavar="N", help=text)
 
 
+def _add_search(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    text = "the relative standard error to aim for (default: %(default)s)"
+    add("--rtol", type=_tolerance, default=0.01, metavar="R", help=text)
+    text = (
+        "about how many events the search may spend (default: 5e8, or 2e9 if --rtol is under 0.01, "
+        "or 5e4 a node if more)"
+    )
+    add("--max-events", type=_count, metavar="N", help=text)
+    _add_running(command)
+
+
 def parser() -> argparse.ArgumentParser:
     """The parser. Its result has the function to call as `command`."""
-    units = "Rates are per edge, in units of the recovery rate."
+    units = "Rates are per edge. The unit of time is the infectious period, or that of --recovery."
     top = _Parser(
         prog="sisnet", description="The SIS epidemic on a network from a file.", epilog=units
     )
@@ -118,19 +125,26 @@ def parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print JSON")
     either = command.add_mutually_exclusive_group().add_argument
     either("--theory-only", action="store_true", help="simulate nothing")
-    either("--plot", metavar="OUT.png", help="draw the susceptibility, as .png, .svg or .pdf")
+    either("--plot", metavar="OUT.png", help="draw the criterion, as .png, .svg or .pdf")
+    text = "climb from this rate to the nearest peak, and look for no other"
+    add("--near", type=_positive, metavar="R", help=text)
+    text = f"what marks the threshold: {', '.join(CRITERIA)} (default: %(default)s)"
+    add("--criterion", choices=CRITERIA, default=CRITERIA[0], metavar="NAME", help=text)
     _add_search(command)
 
-    command = new(_commands.simulate, "follow one epidemic, and give its prevalence as CSV")
+    command = new(_commands.simulate, "follow one epidemic or many, and give the prevalence as CSV")
     add = command.add_argument
     add("--rate", type=_not_negative, required=True, metavar="R", help="the infection rate")
-    text = "when to stop, in mean infectious periods"
+    text = "when to stop"
     add("--t-max", type=_positive, required=True, metavar="T", help=text)
     text = "the fraction infected at first, drawn at random (default: %(default)s)"
     add("--initial", type=_fraction, default=0.1, metavar="F", help=text)
     text = "the rate at which each edge switches ends with another (default: 0)"
     add("--rewiring", type=_not_negative, default=0.0, metavar="W", help=text)
-    _add_seed(command)
+    text = "make this many runs, and give their mean, its error, and the share still alive"
+    add("--count", type=_count, metavar="N", help=text)
+    _add_running(command)
+    add("--json", action="store_true", help="give JSON, and not CSV")
     add("--output", metavar="OUT.csv", help="write there, and not to standard output")
     add("--plot", metavar="OUT.png", help="draw the prevalence, as .png, .svg or .pdf")
 

@@ -7,15 +7,19 @@ from typing import Any
 
 from .. import __version__, analysis, simulation
 from .._text import counted, estimate
-from ..analysis._portrait import cautions, comparison, predictions, search
+from ..analysis._portrait import cautions, comparison, predictions, rates_at, search
 from ..networks import Network, read_network
-from . import _figures, _report, _words
-from ._output import as_csv, cell, check_outputs, note, show, show_json, write
+from . import _figures, _meaning, _report, _words
+from ._output import as_csv, as_json, cell, check_outputs, note, show, show_json, write
+
+
+def _given(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
 
 
 def _read(options: Namespace) -> tuple[Network, dict[str, Any]]:
     header = None if options.header is None else options.header == "yes"
-    given = {name: getattr(options, name) for name in ("format", "columns", "ignore", "part")}
+    given = _given(options, "format", "columns", "ignore", "part")
     g = read_network(options.file, header=header, **given)
     return g, _words.facts(g)
 
@@ -34,7 +38,7 @@ def _begin_search(options: Namespace) -> dict[str, Any]:
     """Tell whoever is watching that the wait has begun, and return the search's arguments."""
     if sys.stderr is not None and sys.stderr.isatty():
         note("searching for the threshold (the first run ever also compiles the simulator)")
-    return {name: getattr(options, name) for name in ("rtol", "max_events", "seed", "workers")}
+    return _given(options, "rtol", "recovery", "max_events", "seed", "workers")
 
 
 def info(options: Namespace) -> None:
@@ -60,28 +64,43 @@ def _threshold_json(
 def threshold(options: Namespace) -> None:
     kind = _figures.check(options.plot)
     check_outputs(options.file, options.plot)
-    g, _ = _read_aloud(options)
-    predicted = predictions(g)
-    found = None if options.theory_only else search(g, **_begin_search(options))
+    g, known = _read_aloud(options)
+    predicted, found, reached = predictions(g, options.recovery), None, None
+    if not options.theory_only:
+        found = search(g, **_begin_search(options), **_given(options, "near", "criterion"))
+        results = rates_at(g, found, **_given(options, "rtol", "max_events", "workers"))
+        reached = _meaning.shares(known, results)
     notes = cautions(g, found) if found else ()
 
     try:
         if options.json:
-            size = {"n_nodes": g.n_nodes, "n_edges": g.n_edges}
-            show_json(size | _threshold_json(predicted, found, options.seed) | {"cautions": notes})
+            result = {"n_nodes": g.n_nodes, "n_edges": g.n_edges}
+            result |= _threshold_json(predicted, found, options.seed)
+            meaning = {"transitions": found and _meaning.records(found), "rates_at": reached}
+            given = _given(options, "criterion", "near", "recovery")
+            show_json(result | meaning | given | {"cautions": notes})
             return
         head = [["network", f"{counted(g.n_nodes, 'node')}, {counted(g.n_edges, 'edge')}"]]
-        if found:
-            rate = estimate(found.rate, found.rate_error)
-            head.append(["threshold", f"{rate} per edge, for a recovery rate of 1"])
-            head.append(["method", f"peak of the simulated susceptibility, seed {options.seed}"])
-        lines = [*_words.aligned(head), "", *_words.aligned(_words.theories(predicted, found))]
+        units = f"per edge, for a recovery rate of {options.recovery:g}"
+        if found and reached:
+            near = f" nearest to {options.near:g}" if options.near else ""
+            head += [
+                ["threshold", f"{estimate(found.rate, found.rate_error)} {units}"],
+                ["infected", f"{_meaning.infected(g, found)}, at that rate"],
+                ["carried by", _meaning.carrier(g, found)],
+                ["method", f"{_meaning.METHODS[found.criterion]}{near}, seed {options.seed}"],
+            ]
+            tables = [head, _meaning.peaks(g, found, _meaning.quoted), _meaning.rates(reached)]
+        else:
+            tables = [[*head, ["rates", units]]]
+        tables.append(_words.theories(predicted, found))
+        lines = [line for table in tables for line in ["", *_words.aligned(table)]][1:]
         for text in notes:
             lines += ["", *textwrap.wrap(f"Caution: {text}", 79, break_on_hyphens=False)]
         show(lines)
     finally:  # neither output is lost if the other fails
         if found and kind:
-            write(options.plot, _figures.susceptibility(found, predicted, kind))
+            write(options.plot, _figures.threshold(found, predicted, kind))
 
 
 def simulate(options: Namespace) -> None:
@@ -89,18 +108,30 @@ def simulate(options: Namespace) -> None:
     output = None if options.output == "-" else options.output
     check_outputs(options.file, output, options.plot)
     g, _ = _read_aloud(options)
-    names = ("rate", "t_max", "initial", "rewiring", "seed")
-    run = simulation.simulate(g, **{name: getattr(options, name) for name in names})
-    ending = "still alive" if run.prevalence[-1] else f"died out at time {run.extinction_time:.4g}"
+    given = _given(options, "rate", "t_max", "initial", "rewiring", "recovery", "seed")
+    run: simulation.Trajectory | analysis.Trajectories
+    if options.count is None:
+        run = simulation.simulate(g, **given)
+        columns, ends = {"time": run.time, "prevalence": run.prevalence}, [run.extinction_time]
+        ending = "still alive" if run.prevalence[-1] else f"died out at time {ends[0]:.4g}"
+    else:
+        run = analysis.trajectories(g, **given, **_given(options, "count", "workers"))
+        columns, ends = run._columns(), run.extinction_time.tolist()
+        alive = round(run.count * run.survival[-1])
+        ending = f"{alive:,} of {counted(run.count, 'run')} still alive"
     note(f"seed {options.seed}: {counted(run.n_events, 'event')}, {ending}")
     # Twelve figures hide the rounding in an evenly spaced time, and nothing else.
-    times = [float(f"{t:.12g}") for t in run.time]
-    table = as_csv({"time": times, "prevalence": run.prevalence})
+    table = columns | {"time": [float(f"{t:.12g}") for t in run.time]}
+    if options.json:
+        about = {"count": len(ends), "n_events": run.n_events, "version": __version__}
+        text = as_json(given | about | table | {"extinction_time": ends})
+    else:
+        text = as_csv(table)
     try:
         if output is None:
-            show(table.splitlines())
+            show(text.splitlines())
         else:
-            write(output, table.encode())
+            write(output, text.encode())
     finally:
         if kind:
             write(options.plot, _figures.trajectory(run, kind))
@@ -124,4 +155,6 @@ def report(options: Namespace) -> None:
         write(options.nodes, table.encode("utf-8-sig"))
     if output is not None:
         rate = estimate(portrait.threshold.rate, portrait.threshold.rate_error)
-        note(f"wrote {output}: threshold {rate}, {counted(len(portrait.cautions), 'caution')}")
+        infected = _meaning.infected(g, portrait.threshold)
+        notes = counted(len(portrait.cautions), "caution")
+        note(f"wrote {output}: threshold {rate} with {infected} infected, {notes}")

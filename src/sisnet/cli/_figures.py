@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import plot, theory
 from .._style import COLORS, NAMES, STYLE
-from ..analysis import Activity, Avalanches, Threshold
+from ..analysis import Activity, Avalanches, Threshold, Trajectories
 from ..networks import Network
 from ..networks._distribution import as_distribution
 from ..simulation import Trajectory
@@ -65,7 +65,9 @@ def _guide(ax: Any, power: float, through: float, label: str) -> None:
         ax.legend()
 
 
-def trajectory(run: Trajectory, kind: str) -> bytes:
+def trajectory(run: Trajectory | Trajectories, kind: str) -> bytes:
+    if isinstance(run, Trajectories):
+        return _render(lambda ax: plot.trajectories(run, ax=ax), kind)
     return _render(lambda ax: plot.trajectory(run, ax=ax), kind)
 
 
@@ -73,9 +75,9 @@ def degrees(network: Network) -> bytes:
     return _render(lambda ax: plot.degrees(network, ax=ax), "svg")
 
 
-def susceptibility(found: Threshold, predicted: dict[str, float | None], kind: str) -> bytes:
+def threshold(found: Threshold, predicted: dict[str, float | None], kind: str) -> bytes:
     def draw(ax: Any) -> None:
-        _legend(plot.susceptibility(found, theory=predicted, ax=ax, label="simulation"))
+        _legend(plot.threshold(found, theory=predicted, ax=ax))
 
     return _render(draw, kind)
 
@@ -87,13 +89,14 @@ def prevalence(network: Network, found: Threshold) -> bytes:
         plot.prevalence(found, ax=ax, label="simulation")
         ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
         for method, rewiring in [("hmf", math.inf), ("rna", 0.0)]:
+            given: dict[str, Any] = dict(rewiring=rewiring, recovery=found.recovery)
             try:
-                onset = theory.threshold(p, rewiring=rewiring)
+                onset = theory.threshold(p, **given)
             except ValueError:
                 continue
             if (reach := ax.get_xlim()[1] / onset - 1) > 0:
                 rates = onset * (1 + reach * np.geomspace(1e-5, 1, 60))
-                rho = [theory.stationary(p, rate=x, rewiring=rewiring).prevalence for x in rates]
+                rho = [theory.stationary(p, rate=x, **given).prevalence for x in rates]
                 ax.plot(rates, rho, color=COLORS[method], label=NAMES[method])
         _legend(ax)
 
@@ -115,7 +118,10 @@ def by_degree(who: Activity) -> bytes:
 
 
 def survival(outbreaks: Avalanches) -> bytes:
-    return _render(lambda ax: _guide(plot.survival(outbreaks, ax=ax), -1, 4, "$1/t$"), "svg", 4.2)
+    def draw(ax: Any) -> None:
+        _guide(plot.survival(outbreaks, ax=ax), -1, 4 / outbreaks.recovery, "$1/t$")
+
+    return _render(draw, "svg", 4.2)
 
 
 def sizes(outbreaks: Avalanches) -> bytes:

@@ -58,9 +58,14 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def as_json(result: Mapping[str, Any]) -> str:
+    """JSON, with null for any number that JSON does not have."""
+    return json.dumps(_strict(result), indent=2, allow_nan=False) + "\n"
+
+
 def show_json(result: Mapping[str, Any]) -> None:
-    """Print JSON, with null for any number that JSON does not have."""
-    show(json.dumps(_strict(result), indent=2, allow_nan=False).splitlines())
+    """Print `as_json`."""
+    show(as_json(result).splitlines())
 
 
 def cell(label: object) -> str:

@@ -7,6 +7,7 @@ import os
 import platform
 import shlex
 from argparse import Namespace
+from collections.abc import Sequence
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from ..analysis import Activity, Avalanches, Portrait
 from ..analysis._activity import N_RUNS
 from ..networks import Network
 from ..theory.localization import leading_mode
-from . import _figures, _words
+from . import _figures, _meaning, _words
 
 _N_NAMED = 20
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -56,8 +57,11 @@ def _figure(caption: str, images: dict[str, bytes]) -> Html:
     return _tag("figure", *shown, _tag("figcaption", caption))
 
 
-def _answer(portrait: Portrait, theories: _words.Table) -> Html:
+def _answer(network: Network, portrait: Portrait, theories: _words.Table) -> Html:
     found = portrait.threshold
+    units = "in units of the recovery rate"
+    if found.recovery != 1:
+        units = f"for a recovery rate of {found.recovery:g}"
     closest = [row for row in theories if row[-1] == "closest"]
     names = " and ".join(row[0] for row in closest)
     names = f"theories are {names}" if len(closest) > 1 else f"theory is {names}"
@@ -66,21 +70,42 @@ def _answer(portrait: Portrait, theories: _words.Table) -> Html:
             "p",
             "The epidemic threshold is ",
             _tag("strong", estimate(found.rate, found.rate_error)),
-            ".",
+            ". There ",
+            _tag("strong", _meaning.infected(network, found)),
+            f" are infected, and the epidemic is carried by {_meaning.carrier(network, found)}.",
             class_="answer",
         ),
         _tag(
             "p",
-            "That is the rate of infection along one edge, in units of the recovery rate. "
+            f"The threshold is a rate of infection along one edge, {units}. "
             f"The closest {names}, off by {closest[0][-2]}. {_words.verdict(portrait.activity)}",
         ),
         *(_tag("p", _tag("strong", "Caution. "), x, class_="caution") for x in portrait.cautions),
     )
 
 
+def _labels(labels: Sequence[Any]) -> Html:
+    return _join(*(_tag("bdi", str(label)) for label in labels[:4]))
+
+
+def _transitions(network: Network, known: dict[str, Any], portrait: Portrait) -> Html:
+    return _join(
+        _tag("h2", "What the number means"),
+        _tag(
+            "p",
+            "Each peak of the susceptibility is the rate at which some group of nodes begins to "
+            "keep itself infected. A peak is resolved if it was located to 4%, in a component that "
+            "no other outlives.",
+        ),
+        _tag("div", _table(_meaning.peaks(network, portrait.threshold, _labels)), class_="peaks"),
+        _tag("p", "A group can be small. These rates infect a share of the whole network:"),
+        _table(_meaning.rates(_meaning.shares(known, portrait.rates_at))),
+    )
+
+
 def _threshold(network: Network, portrait: Portrait, theories: _words.Table) -> Html:
     found = portrait.threshold
-    chi = _figures.susceptibility(found, portrait.theory, "svg")
+    chi = _figures.threshold(found, portrait.all_theories, "svg")
     return _join(
         _tag("h2", "The threshold, and the theories"),
         _tag(
@@ -92,8 +117,9 @@ def _threshold(network: Network, portrait: Portrait, theories: _words.Table) -> 
             "error.",
         ),
         _figure(
-            f"The {len(found.curve.rates)} runs that the search rests on, and each theory's "
-            "threshold. The runs near a peak are the longest.",
+            "The runs that the search rests on, pooled by rate, and each theory's threshold. "
+            "The runs near a peak are the longest. Of a network in several components, they are "
+            "those of the one that sets the threshold.",
             {"Susceptibility against infection rate, with a line at each theory's threshold": chi},
         ),
         _tag("div", _table(theories), class_="theories"),
@@ -146,7 +172,7 @@ def _who(network: Network, who: Activity) -> Html:
         _tag("ul", *(_tag("li", x) for x in [*_words.evidence(who), _eigenvector(network)] if x)),
         _figure(
             f"The probability that a node of degree k is infected, at the threshold. From {N_RUNS} "
-            f"independent runs of {who.t_max:,.0f} infectious periods.",
+            f"independent runs of {who.t_max * who.recovery:,.0f} infectious periods.",
             {"Prevalence against degree": _figures.by_degree(who)},
         ),
         _tag("h2", "The nodes most often infected"),
@@ -158,10 +184,10 @@ def _who(network: Network, who: Activity) -> Html:
 def _avalanches(outbreaks: Avalanches) -> Html:
     size = estimate(outbreaks.mean_size, outbreaks.mean_size_error)
     duration = estimate(outbreaks.mean_duration, outbreaks.mean_duration_error)
+    unit = "infectious periods" if outbreaks.recovery == 1 else "units of time"
     text = (
         f"At the threshold, {outbreaks.count:,} outbreaks were each started from one random node. "
-        f"On average they made {size} infections, the first included, and lasted {duration} "
-        "infectious periods."
+        f"On average they made {size} infections, the first included, and lasted {duration} {unit}."
     )
     if outbreaks.n_censored:
         text += (
@@ -190,7 +216,9 @@ def _command(name: str, options: Namespace) -> str:
     if options.ignore is not None:
         words.append(f"--ignore={','.join(options.ignore)}")
     given = vars(options) | {"columns": ",".join(columns) or None}
-    for option in ("format", "columns", "header", "part", "rtol", "max_events", "seed"):
+    given["recovery"] = None if options.recovery == 1 else options.recovery
+    reading = ("format", "columns", "header", "part")
+    for option in (*reading, "recovery", "rtol", "max_events", "seed"):
         if given[option] is not None:
             words += [f"--{option.replace('_', '-')}", str(given[option])]
     return shlex.join([*words, "--output", "report.html"])
@@ -215,7 +243,7 @@ def page(network: Network, known: dict[str, Any], portrait: Portrait, options: N
     """The whole report. `known` is the network's `facts`, and `options` the command line."""
     path = Path(os.path.expanduser(options.file))
     title = f"The SIS epidemic on {path.name}"
-    rows = _words.theories(portrait.theory, portrait.threshold)
+    rows = _words.theories(portrait.all_theories, portrait.threshold)
     theories = [[x.replace("-", "−") if "%" in x else x for x in row] for row in rows]
     head = _tag(
         "head",
@@ -228,7 +256,8 @@ def page(network: Network, known: dict[str, Any], portrait: Portrait, options: N
     body = _tag(
         "body",
         _tag("h1", title),
-        _answer(portrait, theories),
+        _answer(network, portrait, theories),
+        _transitions(network, known, portrait),
         _tag("h2", "The network"),
         # A page is shared, and a row of the file may hold more than its nodes.
         _table(_words.description(known | {"sample_row": None}), header=False),

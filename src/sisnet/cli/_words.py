@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._style import NAMES
+from .._style import ALL_NAMES
 from .._text import counted, estimate
 from ..analysis import Activity, Threshold
 from ..analysis._portrait import comparison, component_sizes
@@ -20,6 +20,8 @@ IN_FULL = {
     "qmf": "quenched mean field",
     "pqmf": "pair quenched mean field",
     "rna": "rewired network approach",
+    "ame": "approximate master equations",
+    "paired": "stars that pass the infection on",
 }
 _DROPPED = {
     "loops": ("loop", "a node cannot infect itself"),
@@ -102,7 +104,7 @@ def description(known: dict[str, Any]) -> Table:
 def theories(predicted: dict[str, float | None], found: Threshold | None) -> Table:
     """A header, and a row for each theory. Where there is a simulation, the closest is marked."""
     table = [["theory", "in full", "threshold"]] + [
-        [NAMES[method], IN_FULL[method], "none" if rate is None else f"{rate:#.4g}"]
+        [ALL_NAMES[method], IN_FULL[method], "none" if rate is None else f"{rate:#.4g}"]
         for method, rate in predicted.items()
     ]
     if found is None:
