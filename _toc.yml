@@ -2,6 +2,11 @@
 format: jb-book
 root: index
 parts:
+  - caption: Start here
+    chapters:
+      - file: getting-started
+      - file: how-do-i
+
   - caption: I. Foundations
     numbered: 1
     chapters:
@@ -59,4 +64,10 @@ parts:
       - file: files
       - file: performance
       - file: api
+        sections:
+          - file: api/networks
+          - file: api/simulation
+          - file: api/analysis
+          - file: api/theory
+          - file: api/plot
       - file: bibliography

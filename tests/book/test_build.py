@@ -4,7 +4,6 @@ from pathlib import Path
 import nbformat
 import pytest
 
-import sisnet
 from sisnet._book import execute, pages, site
 from sisnet._book.project import BookError, write
 
@@ -117,10 +116,3 @@ def test_stray_output_is_an_error(page, output, message):
     notebook.cells[-1].outputs = [nbformat.from_dict({"output_type": "display_data"} | output)]
     with pytest.raises(BookError, match=f"(?s)code cell 2.*{message}"):
         execute._inspect(page, notebook)
-
-
-def test_the_reference_lists_each_public_name_once():
-    paths = [line.split()[-1] for line in site.api_reference().splitlines() if ".. auto" in line]
-    names = [name for name in sisnet.__all__ if callable(getattr(sisnet, name))]
-    assert len(paths) == len(set(paths))
-    assert {"sisnet.theory.threshold", *(f"sisnet.{name}" for name in names)} <= set(paths)

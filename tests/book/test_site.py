@@ -105,3 +105,19 @@ def test_a_slider_shows_one_frame_at_a_time(tab, origin):
         frame = slider.locator("img:visible")
         assert frame.get_attribute("src") != before
         assert slider.locator("output").inner_text() == frame.get_attribute("data-value")
+
+
+@pytest.mark.parametrize(
+    ("name", "layer"),
+    [
+        ("sisnet.simulate", "simulation"),
+        ("sisnet.Network.edges", "networks"),
+        ("sisnet.theory.localization.threshold_bound", "theory"),
+    ],
+)
+def test_a_link_into_the_reference_reaches_the_entry_and_its_source(tab, origin, name, layer):
+    tab.goto(f"{origin}api.html#{name}", wait_until="commit")
+    tab.wait_for_url(f"{origin}api/{layer}.html#{name}")
+    tab.locator(f"[id='{name}'] .viewcode-link").click()
+    tab.wait_for_url(f"{origin}_modules/**")
+    assert f"def {name.split('.')[-1]}(" in tab.locator(":target").inner_text()

@@ -1,53 +1,15 @@
 """Turn the pages and their executed notebooks into HTML, with Jupyter Book."""
 
-import importlib
-import inspect
-import pkgutil
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
 from pathlib import Path
-from types import ModuleType
 
 import nbformat
 
-import sisnet
-
-from . import execute, scorecard
+from . import execute, reference, scorecard
 from .pages import Page, find
-from .project import PACKAGE, BookError, digest, uncoloured, write
-
-_LAYERS = ("networks", "simulation", "analysis", "theory", "plot")
-
-
-def api_reference() -> str:
-    """The body of the API page: every name in an `__all__`, under its layer."""
-    present = {module.name for module in pkgutil.iter_modules([str(PACKAGE)])}
-    layers = [importlib.import_module(f"sisnet.{name}") for name in _LAYERS if name in present]
-    seen: set[int] = set()
-    text = ""
-    for module in [*layers, sisnet]:
-        title = "Shared" if module is sisnet else module.__name__.split(".")[1].capitalize()
-        if entries := "\n".join(_entries(module, seen)):
-            text += f"\n## {title}\n\n```{{eval-rst}}\n{entries}```\n"
-    return text
-
-
-def _entries(module: ModuleType, seen: set[int]) -> Iterator[str]:
-    """A directive for each public object not yet seen, under the shortest path that reaches it."""
-    for name in getattr(module, "__all__", []):
-        item = getattr(module, name)
-        if id(item) in seen:
-            continue
-        seen.add(id(item))
-        home = "sisnet" if getattr(sisnet, name, None) is item else module.__name__
-        if inspect.ismodule(item):
-            yield from _entries(item, seen)
-        elif inspect.isclass(item):
-            yield f".. autoclass:: {home}.{name}\n   :members:\n"
-        elif inspect.isroutine(item):
-            yield f".. autofunction:: {home}.{name}\n"
+from .project import BookError, digest, uncoloured, write
 
 
 def _stage(root: Path, pages: list[Page], folder: Path) -> None:
@@ -56,8 +18,7 @@ def _stage(root: Path, pages: list[Page], folder: Path) -> None:
     shutil.copytree(root / "book", folder, ignore=shutil.ignore_patterns("data", ".*"))
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(root / name, folder)
-    if (api := folder / "api.md").exists():
-        write(api, api.read_text(encoding="utf-8") + api_reference())
+    reference.complete(folder)
     for page in pages:
         notebook = nbformat.read(page.executed, as_version=4)
         for cell in notebook.cells:
@@ -109,9 +70,8 @@ def preview(page: Page) -> Path:
     """Build one executed page apart from the book, and print its warnings."""
     folder = page.root / "_build" / "preview" / page.name
     _stage(page.root, [page], folder)
-    kept = [
-        name for name in ("notation", "api", "bibliography") if (folder / f"{name}.md").exists()
-    ]
+    linked = ("notation", *reference.pages(), "bibliography")
+    kept = [name for name in linked if (folder / f"{name}.md").exists()]
     chapters = "".join(f"- file: {name}\n" for name in kept)
     write(folder / "_toc.yml", f"format: jb-book\nroot: {page.name}\nchapters:\n{chapters}")
     status, warnings = _render(folder)
