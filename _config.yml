@@ -40,6 +40,7 @@ sphinx:
       use_download_button: true
     napoleon_attr_annotations: false
     napoleon_custom_sections: [[Attributes, params_style]]  # takes "a, b" as two names
+    napoleon_use_param: false  # keeps "a, b" on one line
     napoleon_use_rtype: false
     nb_code_prompt_hide: Hide the code
     nb_code_prompt_show: Show the code
