@@ -14,6 +14,7 @@ from . import (
     algorithms,  # noqa: F401  (it adds its sections)
     reading,  # noqa: F401
     record,
+    weights,  # noqa: F401
 )
 from .compare import compare
 from .processes import Failed

@@ -42,7 +42,7 @@ def collaborations(n: int) -> networks.Network:
     if not path.exists():
         raise Failed("ca-GrQc.txt is absent: name it with --ca-grqc")
     # Edges are all that the peers are given, so a node without any is left out for everyone.
-    return networks.as_network(networks.read_network(path).edges())
+    return networks.as_network(networks.read_network(path, directed=False).edges())
 
 
 @dataclass(frozen=True)

@@ -175,9 +175,9 @@ class Progress:
             self._bar.close()
 
 
-def warn(message: str) -> None:
-    """Give a RuntimeWarning that points at the user's own line, however deep the call."""
+def warn(message: str, category: type[Warning] = RuntimeWarning) -> None:
+    """Give a warning that points at the user's own line, however deep the call."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("sisnet."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, RuntimeWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

@@ -85,9 +85,9 @@ class Rows(Row):
     """A result whose table is its flat arrays, which are all of one length."""
 
     def _columns(self) -> dict[str, Any]:
-        return {
-            name: x for name, x in vars(self).items() if isinstance(x, np.ndarray) and x.ndim == 1
-        }
+        flat = {k: x for k, x in vars(self).items() if isinstance(x, np.ndarray) and x.ndim == 1}
+        flat.pop("recovery", None)  # an argument, in the order of the network's labels
+        return flat
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,8 +15,9 @@ import numpy as np
 from . import _memory
 from ._results import Value, equal
 from .networks._arrays import ReadOnly
+from .networks._edges import from_edges
 from .networks._labels import number
-from .networks._network import Network
+from .networks._network import Network, checked_arcs
 
 _LAYERS = ("networks", "theory", "simulation", "analysis")
 _BYTES_PER_STUB = 48  # while a network is checked
@@ -98,6 +99,9 @@ def _check(found: Any) -> None:
     kind, values = type(found), vars(found)
     if isinstance(found, Network):
         _memory.require(_BYTES_PER_STUB * np.size(found.indices), "checking this network")
+        if found._weights is not None or found.directed is not False:
+            _check_edges(found)
+            return
     given = {name: values[name] for name in inspect.signature(kind).parameters if name in values}
     made = kind(**given)
     if isinstance(found, Network):
@@ -105,6 +109,29 @@ def _check(found: Any) -> None:
     for name, value in given.items():
         if not _agree(value, getattr(made, name)):
             raise ValueError(f"no {kind.__name__} has such {name}")
+
+
+def _check_edges(found: Network) -> None:
+    """A network with weights or directions must be just what its own list of edges gives."""
+    _memory.require(3 * _BYTES_PER_STUB * np.size(found.indices), "checking this network")
+    starts, _, heads = checked_arcs(found.indptr, found.indices)
+    weights, n = found._weights, len(starts) - 1
+    if not (_agree(found.indptr, starts.astype(np.uint32)) and type(found.directed) is bool):
+        raise ValueError("no Network has such indptr or direction")
+    if not _agree(found.indices, heads.astype(np.int32)):
+        raise ValueError("no Network has such indices")
+    if weights is not None:
+        floats = isinstance(weights, np.ndarray) and weights.dtype == float
+        if not (
+            floats and weights.shape == heads.shape and 0 < weights.min() <= weights.max() < 1e120
+        ):
+            raise ValueError("a network must have one positive weight for each edge")
+    ends, directed = found._listed()[0], found.directed
+    made = from_edges(np.arange(n), ends, simple=False, weights=found.weights, directed=directed)
+    for name in "indptr", "indices", "_weights":
+        if not equal(getattr(found, name), getattr(made, name)):
+            raise ValueError(f"no Network has such {name.lstrip('_')}")
+    _check_labels(found._labels, n)
 
 
 def _agree(found: Any, made: Any) -> bool:

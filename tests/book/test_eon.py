@@ -8,12 +8,13 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import sisnet as sn
 from sisnet import theory
 
 EoN = pytest.importorskip("EoN", reason="EoN is absent (`make bench` installs it)")
 
 PAGE = Path(__file__).parents[2] / "book" / "own-network" / "eon.md"
-G = nx.karate_club_graph()
+G = nx.Graph(list(nx.karate_club_graph().edges))
 
 
 def test_the_example_gives_two_samples_of_one_distribution():
@@ -28,6 +29,22 @@ def test_the_example_gives_two_samples_of_one_distribution():
         samples.append(names["theirs"] - names["ours"])
     gap, error = np.mean(samples, axis=0), np.std(samples, axis=0) / math.sqrt(len(samples))
     assert (abs(gap) <= 4 * error + 1e-9).all()
+
+
+def test_weights_directions_and_recovery_rates_mean_the_same():
+    rng, times = np.random.default_rng(1), np.array([0.5, 1, 2])
+    graph = nx.gnm_random_graph(30, 90, seed=1, directed=True)
+    nx.set_edge_attributes(graph, {edge: rng.lognormal() for edge in graph.edges}, "w")
+    nx.set_node_attributes(graph, {node: rng.uniform(0.2, 2) for node in graph}, "r")
+    given = dict(initial_infecteds=[0, 1], transmission_weight="w", recovery_weight="r", rng=rng)
+    runs = (EoN.fast_SIS(graph, 1.2, 2.0, tmax=2, **given) for _ in range(500))
+    theirs = np.array([EoN.subsample(times, t, infected) for t, _, infected in runs]) / 30
+    g, recovery = sn.as_network(graph, weight="w", directed=True), dict(graph.nodes(data="r"))
+    ours = sn.trajectories(
+        g, rate=0.6, recovery=recovery, initial=[0, 1], times=2 * times, count=20_000, seed=1
+    )
+    error = np.hypot(theirs.std(axis=0) / math.sqrt(500), ours.prevalence_error)
+    assert (abs(theirs.mean(axis=0) - ours.prevalence) < 4 * error).all()
 
 
 def test_the_differential_equations_agree():

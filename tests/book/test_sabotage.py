@@ -30,7 +30,7 @@ print(scorecard.verdicts(checks)[figure])
 """
 
 # This acts much like a lower infection rate, so a claim about a shape would not notice it.
-FAST_RECOVERY = "simulation/_bins.py", "* layout.weight[b] - 1)", "* layout.weight[b] - 1.2)"
+FAST_RECOVERY = "simulation/_bins.py", "(point - 1) *", "(point - 1.2) *"
 
 SABOTAGE = {
     "the recovery rate, exactly": (*FAST_RECOVERY, "foundations/simulation", "fig-algorithms"),

@@ -11,7 +11,7 @@ from scipy import sparse
 
 from sisnet.networks import annealed, as_network, power_law
 
-pytestmark = pytest.mark.filterwarnings("ignore:negative ids")
+pytestmark = pytest.mark.filterwarnings("ignore:negative ids", "ignore:.*which were dropped")
 EDGES = [(30, 10), (10, 20), (20, 30), (-4, 30)]
 SORTED = [[-4, 30], [10, 20], [10, 30], [20, 30]]
 

@@ -36,12 +36,15 @@ def wheel(spokes):
 def process(kind):
     """Near the threshold, so that runs both grow large and die out."""
     network = wheel(10 if kind == "Flat" else 40)
+    if kind == "Weighted":
+        edges = [(i, j, 0.5 + (i + j) % 3 / 2) for i, j in network.edges().tolist()]
+        network = sn.as_network(edges, weight=True)
     if kind == "Annealed":
         return sn.annealed(network), dict(rate=0.22)
     return network, dict(rate=0.28) | ({"rewiring": 0.5} if kind == "Rewired" else {})
 
 
-KINDS = ["Flat", "Static", "Rewired", "Annealed"]
+KINDS = ["Flat", "Static", "Rewired", "Annealed", "Weighted"]
 USES = ["simulate", "trajectories", "history", "reflecting", "hub", "avalanches", "search"]
 CASES = [f"{k} {use}" for k in KINDS for use in USES if (k, use) != ("Rewired", "avalanches")]
 

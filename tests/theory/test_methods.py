@@ -91,7 +91,7 @@ def test_qmf_counts_repeated_edges_and_not_loops():
 
 @pytest.mark.parametrize("name", ["ca-GrQc.txt", "out.opsahl-powergrid"])
 def test_qmf_on_real_networks_is_the_limit_of_plain_iteration(shared, name):
-    g = sn.read_network(shared / "networks" / name)
+    g = sn.read_network(shared / "networks" / name, weight=False, directed=False)
     rates, matrix = threshold(g, method="qmf") * np.array([1.02, 1.3, 4]), g.to_scipy()
     for rate, state in zip(rates, stationary(g, rate=rates, method="qmf").states, strict=True):
         rho = np.ones(g.n_nodes)

@@ -28,7 +28,7 @@ def star(k, first=0):
 def test_real_networks(shared, name):
     manifest = json.loads((shared / "networks" / "manifest.json").read_text())
     expected = next(entry for entry in manifest if entry["file"] == name)
-    g = read_network(shared / "networks" / name)
+    g = read_network(shared / "networks" / name, weight=False, directed=False)
     for method in ("hmf", "qmf"):
         assert threshold(g, method=method) == approx(expected[method], rel=1e-10)
 

@@ -14,8 +14,11 @@ from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import ByDegree, Floats, Integers, Rows
 from ..networks import Network, NetworkLike, as_network
+from ..networks._recovery import Recovery, as_given, relative_recovery, with_recovery
 from ..simulation._process import checked_rate
 from ..simulation._stationary import sample
+from ..theory._rna import inverse_kappa
+from ..theory._spectral import contacts
 from ..theory.rewiring import self_activating_degree
 from ._runner import Runner
 from ._sweep import common_arguments
@@ -42,14 +45,16 @@ class Activity(Rows):
         rho_k, with its error.
     self_activating_degree, n_hubs
         Kappa tilde at this rate, and the number of *hubs*: nodes with at least half of that
-        degree, and at least twice the mean.
+        degree, and at least twice the mean. With weights, directions or a recovery rate for each
+        node there is no such degree, and it is NaN. Each edge then brings a node 1 / kappa of the
+        way, with kappa taken at the geometric mean of the edge's two rates per recovery.
     hub_share, hub_share_error
         The share of the infection that is on those hubs and their neighbours.
     carriers, carriers_error
         The fewest nodes that hold half of the infection.
     collective_carriers
         What that would be if each node's share were proportional to its degree, as it is at the
-        threshold of heterogeneous mean-field theory.
+        threshold of heterogeneous mean-field theory. So heavy edges can make a ``"core"``.
     too_short
         Whether a run was seen to be short for how slowly the epidemic changes.
     n_events
@@ -111,11 +116,25 @@ def _stars(network: Network, hubs: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return members
 
 
+def _hubs(g: Network, rate: float) -> tuple[NDArray[np.bool_], float]:
+    """Who is a hub at this rate per recovery, and the self-activating degree."""
+    degrees = g.degrees
+    large = degrees >= 2 * degrees[degrees > 0].mean()
+    if not g._extras:
+        # Where hubs set the threshold, it comes just before the largest of them reaches kappa.
+        kappa = self_activating_degree(rate)
+        return large & (degrees >= kappa / 2), kappa
+    rates = contacts(g).multiply(rate / relative_recovery(g)[:, None]).tocsr()
+    shares = rates.multiply(rates.T).sqrt()
+    shares.data = inverse_kappa(shares.data, 0)
+    return large & (shares.sum(axis=1) >= 0.5), math.nan
+
+
 def activity(
     network: NetworkLike,
     *,
     rate: float,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     t_max: float = 1e4,
     seed: Seed = None,
     workers: int | None = None,
@@ -146,8 +165,7 @@ def activity(
     >>> star.kind, star.label[0]
     ('hubs', 'hub')
     """
-    g = as_network(network)
-    recovery = _validate.recovery(recovery)
+    g, recovery = with_recovery(as_network(network), recovery)
     rate, t_max = checked_rate(rate, recovery), _validate.number("t_max", t_max, positive=True)
     periods = _validate.number("t_max * recovery", t_max * recovery, positive=True)
     _memory.require(40.0 * N_RUNS * g.n_nodes, "measuring every node")
@@ -163,20 +181,20 @@ def activity(
     by_node = np.array([run.node_prevalence for run in runs])
     prevalence, error = _mean(by_node)
     rho_k, rho_k_error = _mean(np.array([run.by_degree.prevalence for run in runs]))
-    degrees, kappa = g.degrees, self_activating_degree(rate / recovery)
-    # Where hubs set the threshold, it comes just before the largest of them reaches kappa.
-    hubs = degrees >= max(kappa / 2, 2 * degrees[degrees > 0].mean())
+    degrees, (hubs, kappa) = g.degrees, _hubs(g, rate / recovery)
     stars = _stars(g, hubs)
     share, share_error = _jackknife(lambda x: float(x[stars].sum() / x.sum()), by_node)
     half, half_error = _jackknife(carriers, by_node)
-    collective = carriers(degrees)
+    collective = carriers(
+        np.bincount(g.indices)
+    )  # on a directed network, by the edges that lead in
     if share >= 0.1:
         kind = "hubs" if share >= 0.5 else "mixed"
     else:
         kind = "core" if 3 * half <= collective else "collective"
 
     order = np.argsort(-prevalence, kind="stable")
-    return Activity(
+    result = Activity(
         kind=kind,
         label=g.labels[order],
         degree=degrees[order],
@@ -197,3 +215,4 @@ def activity(
         seed=root,
         recovery=recovery,
     )
+    return as_given(result, g)

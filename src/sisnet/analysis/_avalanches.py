@@ -16,6 +16,7 @@ from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Integers, Row, Rows
 from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
+from ..networks._recovery import Recovery, as_given, with_recovery
 from ..simulation._outbreaks import EDGES, PER_OCTAVE, batch
 from ..simulation._process import ANYONE, Substrate, as_substrate, checked_initial, checked_rate
 from ._runner import Runner
@@ -177,7 +178,7 @@ def avalanches(
     network: NetworkLike | AnnealedNetwork,
     *,
     rate: float,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     count: int = 10**5,
     seed_degree: int | None = None,
     n_seeds: int = 1,
@@ -220,8 +221,7 @@ def avalanches(
     >>> bool(abs(av.survival(9) - 1 / (1 + 9)) < 4 * av.survival_error(9))
     True
     """
-    network = as_substrate(network)
-    recovery = _validate.recovery(recovery)
+    network, recovery = with_recovery(as_substrate(network), recovery)
     if not 1e-9 <= recovery <= 1e4:  # or durations would fall outside the histogram
         raise ValueError(
             f"recovery must lie between 1e-9 and 1e4, but is {recovery:g}: "
@@ -263,7 +263,7 @@ def avalanches(
         )
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     duration, size = (_mean(first, second, count) for first, second in total["sums"].reshape(2, 2))
-    return Avalanches(
+    result = Avalanches(
         count=count,
         n_censored=n_censored,
         mean_duration=duration[0],
@@ -281,3 +281,4 @@ def avalanches(
         seed=root,
         recovery=recovery,
     )
+    return as_given(result, network)

@@ -16,13 +16,15 @@ import numpy as np
 from .. import _validate
 from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
+from ..networks import AnnealedNetwork
 from ..networks._distribution import as_distribution
+from ..networks._recovery import relative_recovery
 from ..simulation import QuasiStationary
 from ..simulation._lifespan import COUNT, CUT, ENDEMIC, SQUARES, SUM, outbreaks
 from ..simulation._probe import CROWDED, probe
-from ..simulation._process import Substrate
+from ..simulation._process import Substrate, is_weighted
 from ..simulation._stationary import in_units
-from ._pieces import Piece
+from ._pieces import Piece, components
 from ._pool import most_runs, pool
 from ._runner import Runner
 from ._sweep import Curve, common_arguments
@@ -42,11 +44,17 @@ class Budget:
     seed: np.random.SeedSequence
     method: str
     rewiring: float
-    recovery: float
+    recovery: float  # over `weight`: the caller's infection rate at x = 0
     max_events: float
+    weight: float = 1.0  # by which the caller's weights were divided, to give `network`
     n_events: int = 0
     spent: int = 0  # the same, or more where nearly every attempt to infect fails
     n_tasks: int = 0
+
+    @property
+    def time_scale(self) -> float:
+        """The caller's recovery rate."""
+        return self.recovery * self.weight
 
     def map(self, function: Any, tasks: list[dict[str, Any]]) -> list[Any]:
         """Run tasks, each on the next random stream."""
@@ -57,6 +65,16 @@ class Budget:
         self.n_events += sum(result["n_events"] for result in results)
         self.spent += sum(result.get("spent", result["n_events"]) for result in results)
         return results
+
+
+def _rescaled(network: Substrate) -> tuple[Substrate, float]:
+    """The network with a typical edge's weight near 1, as a scan expects, and the divisor."""
+    if isinstance(network, AnnealedNetwork) or not is_weighted(network):
+        return network, 1.0
+    weights = np.ones(len(network.indices)) if network._weights is None else network._weights
+    typical = np.median(weights / relative_recovery(network)[network._tails()])
+    divisor = 2.0 ** round(math.log2(typical))  # which rounds nothing
+    return network._with(_weights=weights / divisor, _recovery=network._recovery), divisor
 
 
 @contextmanager
@@ -78,12 +96,18 @@ def open_budget(
     """Check the arguments that every search takes, and hold its workers and its progress bar."""
     rtol, recovery = _validate.number("rtol", rtol, positive=True), _validate.recovery(recovery)
     rewiring = common_arguments(network, method, rewiring, workers, recovery)["rewiring"]
-    as_distribution(network)  # refuses a network with no edges
+    if isinstance(network, AnnealedNetwork):
+        as_distribution(network)  # refuses a network with no edges
+    elif network.directed and method == "reflecting" and components(network).any():
+        raise ValueError(
+            "a reflecting run ends at a dead end of this directed network: use method='history'"
+        )
+    network, weight = _rescaled(network)
     if max_events is None:
         max_events = max(5 * 10**8 if rtol >= 0.01 else 2 * 10**9, 50_000 * network.n_nodes)
     most, root = _validate.integer("max_events", max_events), seed_sequence(seed)
     with Runner(network, workers, executor, cache) as runner, Progress(name, None, progress) as bar:
-        yield Budget(network, runner, bar, root, method, rewiring, recovery, most)
+        yield Budget(network, runner, bar, root, method, rewiring, recovery / weight, most, weight)
 
 
 class Point(NamedTuple):
@@ -114,7 +138,9 @@ class Points:
 
     def __init__(self, budget: Budget, piece: Piece, from_hub: bool = False) -> None:
         self.budget, self.piece, self._before = budget, piece, budget.spent
-        self._from_hub = from_hub or budget.method != "history" or budget.rewiring > 0
+        # On a directed network, the busiest node may be a dead end.
+        directed = getattr(budget.network, "directed", False)
+        self._from_hub = from_hub or budget.method != "history" or directed or budget.rewiring > 0
         self.at: dict[float, Point] = {}
         self._runs: dict[float, list[dict[str, Any]]] = {}
         self._below: Any = None
@@ -131,7 +157,8 @@ class Points:
     def curve(self) -> Curve:
         """The runs at each rate, pooled, in the caller's units."""
         runs = (self.at[x].run for x in self.xs())
-        return Curve._of(in_units(run, self.budget.recovery) for run in runs if run is not None)
+        unit, recovery = self.budget.recovery, self.budget.time_scale
+        return Curve._of(in_units(r, recovery, rate=r.rate * unit) for r in runs if r is not None)
 
     def warn_unless_within(self, x: float, error: float, rtol: float) -> bool:
         """Whether the error of x is within `rtol`. Warns the search's caller if it is not."""
@@ -284,7 +311,7 @@ class Outbreaks(Points):
         self.first = max(min(_CHEAP + 40 * piece.n_nodes, budget.max_events / 200), 2000)
 
     def value(self, y: float, error: float) -> tuple[float, float]:
-        unit = 1 / self.budget.recovery
+        unit = 1 / self.budget.time_scale
         return 4 * math.sinh(y / 4) * unit, math.cosh(y / 4) * error * unit
 
     def _complete(self, xs: list[float]) -> None:

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validate, theory
+from .. import theory
 from .._random import Seed, seed_sequence, substream
 from .._results import Integers, Rows
 from .._text import counted, estimate
 from ..networks import Network, NetworkLike, as_network
+from ..networks._recovery import Recovery, with_recovery
 from ..simulation._process import checked_initial
 from ..theory._threshold import METHODS, quick_methods
 from ._activity import N_RUNS, Activity, activity
@@ -37,6 +38,7 @@ class Portrait(Rows):
         The result of `sisnet.find_threshold`.
     theory
         The thresholds of HMF, PHMF, QMF, pair QMF and RNA, by method. None where one predicts none.
+        With weights, directions or a recovery rate for each node, all but QMF are None.
     all_theories
         The same, with the paired formula, and with AME unless a high degree makes it slow.
     cautions
@@ -73,7 +75,7 @@ def component_sizes(network: Network) -> Integers:
 
 
 def predictions(network: Network, recovery: float = 1.0) -> dict[str, float | None]:
-    """The threshold of each theory that is quick, or None where it has no finite one."""
+    """The threshold of each theory that is quick and applies, or None if it has no finite one."""
     found: dict[str, float | None] = {}
     for method in quick_methods(network):
         try:
@@ -207,7 +209,7 @@ def portrait(
     network: NetworkLike,
     *,
     rtol: float = 0.01,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     max_events: int | None = None,
     seed: Seed = None,
     workers: int | None = None,
@@ -235,7 +237,8 @@ def portrait(
     ['method', 'rate', 'deviation', 'deviation_error']
     """
     g, root = as_network(network), seed_sequence(seed)
-    recovery = _validate.recovery(recovery)
+    own, unit = with_recovery(g, recovery)
+    recovery = unit if own._recovery is None else own._recovery
     avalanches(g, rate=0, count=1, recovery=recovery, progress=False)  # it may refuse these units
     compute: dict[str, Any] = dict(workers=workers, progress=progress)
     found = search(g, rtol=rtol, recovery=recovery, max_events=max_events, seed=root, **compute)
@@ -247,7 +250,7 @@ def portrait(
     events, (peaks, main) = max(budget, 100 * g.n_nodes), main_peak(found)
     near = np.argsort(np.abs(found.curve.rates - found.rate))[:5]
     pooled = float(np.median([found.curve.runs[i].t_max for i in near]))
-    t_max = max(events / (2 * recovery * float(peaks.infected[main])), pooled) / N_RUNS
+    t_max = max(events / (2 * unit * float(peaks.infected[main])), pooled) / N_RUNS
     compute |= dict(rate=found.rate, recovery=recovery)
     who = activity(g, t_max=t_max, seed=substream(root, _ASIDE, 0), **compute)
     outbreaks = _critical_avalanches(g, 3 * events, substream(root, _ASIDE, 1), **compute)
@@ -257,7 +260,7 @@ def portrait(
             "At the peak the epidemic changes slowly for the length of the runs, so the "
             "prevalences by node and by degree are rough. A smaller rtol lengthens the runs.",
         )
-    predicted = predictions(g, recovery)
+    predicted = predictions(own, unit)
     # Programs look the keys of `theory` up in their own tables of five, so it gains none.
-    five = {method: predicted[method] for method in METHODS}
+    five = {method: predicted.get(method) for method in METHODS}
     return Portrait(found, five, notes, who, outbreaks, reached, predicted)

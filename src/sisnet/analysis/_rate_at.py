@@ -11,10 +11,11 @@ from .. import _validate
 from .._random import Seed
 from .._results import Row
 from .._text import estimate
-from ..networks import AnnealedNetwork, NetworkLike
+from ..networks import AnnealedNetwork, Network, NetworkLike
 from ..networks._distribution import as_distribution
+from ..networks._recovery import Recovery, as_given, with_recovery
 from ..simulation._process import as_substrate
-from ._pieces import Pieces, mean_field_rate, piece_of
+from ._pieces import Pieces, mean_field_rate, piece_of, risks
 from ._points import Point, Points, open_budget
 from ._root import bracket, find_root
 from ._search import STEP
@@ -63,7 +64,7 @@ def rate_at(
     rtol: float = 0.01,
     method: str = "history",
     rewiring: float = 0.0,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     max_events: int | None = None,
     seed: Seed = None,
     workers: int | None = None,
@@ -96,11 +97,12 @@ def rate_at(
     >>> round(rate_at(sn.annealed([5] * 2000), prevalence=0.2, seed=1).rate, 2)
     0.25
     """
-    network = as_substrate(network)
+    network, recovery = with_recovery(as_substrate(network), recovery)
     prevalence = _validate.number("prevalence", prevalence, positive=True)
     shared: dict[str, Any] = dict(rtol=rtol, method=method, rewiring=rewiring, recovery=recovery)
     shared |= dict(max_events=max_events, seed=seed, workers=workers, executor=executor)
     with open_budget("rate_at", network, cache=cache, progress=progress, **shared) as budget:
+        network = budget.network
         largest, wanted = Pieces(network, budget.rewiring).largest(), prevalence * network.n_nodes
         if not 1 < wanted < largest.n_nodes:
             raise ValueError(
@@ -113,8 +115,11 @@ def rate_at(
         def excess(point: Point) -> tuple[float, float]:
             return math.log(point.level / wanted), max(point.level_error, 1e-9)
 
-        p = as_distribution(network)
-        guess = math.log(mean_field_rate(p.degrees, p.weights * network.n_nodes, wanted))
+        if isinstance(network, Network) and network._extras:
+            guess = math.log(mean_field_rate(*risks(network), wanted))
+        else:
+            p = as_distribution(network)
+            guess = math.log(mean_field_rate(p.degrees, p.weights * network.n_nodes, wanted))
         points.visit([guess - STEP / 2, guess + STEP / 2])
         while not bracket(points, excess):
             xs = points.xs()
@@ -125,13 +130,14 @@ def rate_at(
             points.visit([end + side * max(STEP, abs(end - guess) / 2)])
         x, error = find_root(points, excess, rtol)
         rate, converged = math.exp(x) * budget.recovery, points.warn_unless_within(x, error, rtol)
-    return RateAt(
+    result = RateAt(
         rate=rate,
         rate_error=rate * error,
         converged=converged,
         curve=points.curve(),
         n_events=budget.n_events,
         prevalence=prevalence,
-        recovery=budget.recovery,
+        recovery=recovery,
         seed=budget.seed,
     )
+    return as_given(result, network)

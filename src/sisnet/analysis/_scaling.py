@@ -153,6 +153,7 @@ def threshold_scaling(
         [_validate.integer("sizes", n, minimum=2) for n in _validate.numbers("sizes", sizes)]
     )
     count, root = _validate.integer("n_networks", n_networks), seed_sequence(seed)
+    _validate.recovery(recovery)  # one number, since the nodes differ from network to network
     theories = [theories] if isinstance(theories, str) else theories
     predicted: dict[str, list[float]] = {
         _validate.choice("theory", m, ALL_METHODS): [] for m in theories

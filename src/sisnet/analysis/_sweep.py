@@ -16,6 +16,7 @@ from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Rows
 from ..networks import AnnealedNetwork, NetworkLike
+from ..networks._recovery import Recovery, as_given, with_recovery
 from ..simulation import QuasiStationary
 from ..simulation._process import (
     Substrate,
@@ -98,7 +99,7 @@ def sweep(
     n_runs: int = 1,
     method: str = "history",
     rewiring: float = 0.0,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     seed: Seed = None,
     workers: int | None = None,
     executor: Any = None,
@@ -137,8 +138,7 @@ def sweep(
     >>> float(curve.rates[curve.susceptibility.argmax()])
     0.21
     """
-    network = as_substrate(network)
-    recovery = _validate.recovery(recovery)
+    network, recovery = with_recovery(as_substrate(network), recovery)
     shared = common_arguments(network, method, rewiring, workers, recovery)
     t_max, n_runs = checked_length(t_max, recovery), _validate.integer("n_runs", n_runs)
     values = [checked_rate(rate, recovery) for rate in _validate.numbers("rates", rates)]
@@ -173,4 +173,4 @@ def sweep(
     if short := [f"{run.rate:g}" for run in runs if run.too_short]:
         message = f"at rate {', '.join(short)}, t_max = {t_max:g} {TOO_SHORT}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return Curve._of(runs)
+    return as_given(Curve._of(runs), network)

@@ -17,6 +17,7 @@ from .._results import Floats, Row, Rows
 from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
 from ..networks._distribution import as_distribution
+from ..networks._recovery import Recovery, as_given, with_recovery
 from ..simulation._process import as_substrate, checked_rate
 from ._pieces import Pieces
 from ._points import Budget, Outbreaks, Point, Points, open_budget
@@ -192,7 +193,10 @@ def _by_lifespan(outbreaks: Outbreaks, rtol: float, near: float | None) -> list[
 
 def _profile(points: Points, criterion: str) -> Profile:
     xs, recovery = [x for x in points.xs() if not points.at[x].crowded], points.budget.recovery
-    crossing, unit = criterion == "crossing", recovery if criterion == "lifespan" else 1
+    crossing, unit = (
+        criterion == "crossing",
+        points.budget.time_scale if criterion == "lifespan" else 1,
+    )
     rows = [_ratio(points.at[x]) if crossing else points.at[x][:2] for x in xs]
     value, error = np.array(rows).reshape(-1, 2).T / unit
     return Profile(
@@ -216,7 +220,7 @@ def find_threshold(
     criterion: str = "susceptibility",
     method: str = "history",
     rewiring: float = 0.0,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     max_events: int | None = None,
     seed: Seed = None,
     workers: int | None = None,
@@ -235,7 +239,8 @@ def find_threshold(
     ----------
     network, method, rewiring, recovery, seed, workers, executor, cache, progress
         As in `sweep`. Of a network in several pieces, the search takes the largest and any that
-        is active before it, or with the other two methods the hub's.
+        is active before it, or with the other two methods the hub's. On a directed network a piece
+        is a strongly connected component, with all that lies downstream of it.
     rtol
         The standard error to aim for, relative to the threshold. On a broad peak, halving it costs
         four times the events.
@@ -270,6 +275,7 @@ def find_threshold(
     (0.21, ['collective'])
     """
     network, criterion = as_substrate(network), _validate.choice("criterion", criterion, CRITERIA)
+    network, recovery = with_recovery(network, recovery)
     shared: dict[str, Any] = dict(rtol=rtol, method=method, rewiring=rewiring, recovery=recovery)
     shared |= dict(max_events=max_events, seed=seed, workers=workers, executor=executor)
     with open_budget("find_threshold", network, cache=cache, progress=progress, **shared) as budget:
@@ -286,7 +292,7 @@ def find_threshold(
         elif criterion == "crossing":
             found = [_by_crossing(budget, rtol, near)]
         else:
-            judged = Outbreaks(budget, Pieces(network, budget.rewiring).largest())
+            judged = Outbreaks(budget, Pieces(budget.network, budget.rewiring).largest())
             found = _by_lifespan(judged, rtol, near)
 
         eligible = [each.peak for each in found if not each.outlived]
@@ -307,7 +313,7 @@ def find_threshold(
                 + ", although another may be higher" * equal
             )
         converged = (judged or found[main].points).warn_unless_within(best.x, best.error, rtol)
-    return Threshold(
+    result = Threshold(
         rate=rate,
         rate_error=float(table.rate_error[main]),
         peaks=table.rate,
@@ -319,5 +325,6 @@ def find_threshold(
         transitions=table,
         profile=_profile(judged or found[main].points, criterion),
         criterion=criterion,
-        recovery=budget.recovery,
+        recovery=recovery,
     )
+    return as_given(result, network)

@@ -15,6 +15,7 @@ from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Rows
 from .._text import counted, estimate
 from ..networks import AnnealedNetwork, NetworkLike
+from ..networks._recovery import Recovery, as_given, with_recovery
 from ..simulation._process import Initial, as_substrate, working_bytes
 from ..simulation._repeats import repeat
 from ..simulation._trajectory import BYTES_PER_TIME, checked_plan
@@ -128,7 +129,7 @@ def trajectories(
     times: ArrayLike | None = None,
     initial: Initial = 0.1,
     rewiring: float = 0.0,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     seed: Seed = None,
     workers: int | None = None,
     executor: Any = None,
@@ -162,7 +163,7 @@ def trajectories(
     >>> bool(0.35 < runs.survival[-1] < 0.65), round(float(runs.quantile(0.75)[-1]), 1)
     (True, 0.5)
     """
-    network = as_substrate(network)
+    network, recovery = with_recovery(as_substrate(network), recovery)
     plan = checked_plan(network, rate, t_max, times, initial, rewiring, recovery)
     count, n_times = _validate.integer("count", count), len(plan.time)
     root, batches = seed_sequence(seed), list(_batches(count))
@@ -194,7 +195,7 @@ def trajectories(
     doubt = np.sqrt(survival * (1 - survival) / (count - 1)) if count > 1 else spread.copy()
     runs /= network.n_nodes
     ends /= plan.given["recovery"]
-    return Trajectories(
+    result = Trajectories(
         time=plan.time,
         prevalence=mean,
         prevalence_error=spread / (network.n_nodes * math.sqrt(count)),
@@ -206,3 +207,4 @@ def trajectories(
         seed=root,
         **plan.given,
     )
+    return as_given(result, network)

@@ -11,6 +11,7 @@ from .._random import substream
 from .._results import Floats, Integers, Rows
 from .._text import estimate
 from ..networks import AnnealedNetwork, Network
+from ..networks._arrays import tally
 from ..simulation._stationary import sample
 from ._points import Points
 from ._search import Peak
@@ -86,7 +87,8 @@ def group(
             result = sample(network, by_node=True, seed=substream(seed, i, j), **shared, **run)
             gain += (-1) ** j * result.node_prevalence  # type: ignore[operator]
             n_events += result.n_events
-    gain, degrees = gains.mean(axis=0), network.degrees
+    # On a directed network, a node takes part by the edges that lead to it.
+    gain, degrees = gains.mean(axis=0), np.bincount(network.indices, minlength=network.n_nodes)
     size = gains[0].sum() * gains[1].sum() / max(gains[0] @ gains[1], 1e-300)
     size = float(np.clip(size, 1, np.count_nonzero(degrees)))
     order = np.lexsort((-degrees, -gain))[: math.ceil(size)]
@@ -96,7 +98,7 @@ def group(
     if share[star].sum() > 0.5 and degrees[top] * (1 - share[top]) >= 4 * others:
         kind = "hub"
     else:
-        kind = "core" if 3 * size < _participation(*network._classes) else "collective"
+        kind = "core" if 3 * size < _participation(*tally(degrees)) else "collective"
     return dict(kind=kind, size=size, nodes=order[:_NAMED], n_events=n_events)
 
 

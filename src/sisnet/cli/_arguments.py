@@ -62,8 +62,22 @@ def _columns(text: str) -> tuple[tuple[int | str, ...], ...]:
     return columns
 
 
+def _weight(text: str) -> int | str:
+    if not text.strip() or (text.isdecimal() and int(text) == 0):
+        raise argparse.ArgumentTypeError(f"must be a name, or a position from 1, not {text!r}")
+    return int(text) - 1 if text.isdecimal() else text
+
+
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="the network, plain or compressed")
+    add = command.add_argument_group("weights and directions, if they are to be kept").add_argument
+    text = (
+        "multiply each edge's rate by the file's own weight, by this column (a name, or a position "
+        "from 1) or attribute, or with 'count' by how often the pair is listed"
+    )
+    add("--weight", type=_weight, nargs="?", const=True, metavar="COLUMN", help=text)
+    text = "an edge transmits only from its first node to its second"
+    add("--directed", action="store_true", default=None, help=text)
     add = command.add_argument_group("reading, where the file is ambiguous").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     text = "the nodes' columns, by name or from 1; A+B,C+D if it takes two to name a node"

@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+import warnings
 from argparse import Namespace
 from typing import Any
 
@@ -9,6 +10,7 @@ from .. import __version__, analysis, simulation
 from .._text import counted, estimate
 from ..analysis._portrait import cautions, comparison, predictions, rates_at, search
 from ..networks import Network, read_network
+from ..networks._formats.request import LEFT_OUT
 from . import _figures, _meaning, _report, _words
 from ._output import as_csv, as_json, cell, check_outputs, note, show, show_json, write
 
@@ -19,8 +21,10 @@ def _given(options: Namespace, *names: str) -> dict[str, Any]:
 
 def _read(options: Namespace) -> tuple[Network, dict[str, Any]]:
     header = None if options.header is None else options.header == "yes"
-    given = _given(options, "format", "columns", "ignore", "part")
-    g = read_network(options.file, header=header, **given)
+    given = _given(options, "format", "columns", "ignore", "part", "weight", "directed")
+    with warnings.catch_warnings():  # each command lists what was dropped in its own way
+        warnings.filterwarnings("ignore", f"(?s).*: {LEFT_OUT}[a-z ]+, which were dropped")
+        g = read_network(options.file, header=header, **given)
     return g, _words.facts(g)
 
 
@@ -78,10 +82,12 @@ def threshold(options: Namespace) -> None:
             result |= _threshold_json(predicted, found, options.seed)
             meaning = {"transitions": found and _meaning.records(found), "rates_at": reached}
             given = _given(options, "criterion", "near", "recovery")
+            given |= {name: known[name] for name in ("weights", "directed")}
             show_json(result | meaning | given | {"cautions": notes})
             return
-        head = [["network", f"{counted(g.n_nodes, 'node')}, {counted(g.n_edges, 'edge')}"]]
-        units = f"per edge, for a recovery rate of {options.recovery:g}"
+        head = [["network", f"{counted(g.n_nodes, 'node')}, {_words.edges(g)}"]]
+        per = "edge" if g._weights is None else "unit of weight"
+        units = f"per {per}, for a recovery rate of {options.recovery:g}"
         if found and reached:
             near = f" nearest to {options.near:g}" if options.near else ""
             head += [

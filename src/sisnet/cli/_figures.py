@@ -83,10 +83,11 @@ def threshold(found: Threshold, predicted: dict[str, float | None], kind: str) -
 
 
 def prevalence(network: Network, found: Threshold) -> bytes:
-    p = as_distribution(network)
-
     def draw(ax: Any) -> None:
         plot.prevalence(found, ax=ax, label="simulation")
+        if network._extras:
+            return
+        p = as_distribution(network)
         ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
         for method, rewiring in [("hmf", math.inf), ("rna", 0.0)]:
             given: dict[str, Any] = dict(rewiring=rewiring, recovery=found.recovery)
@@ -109,7 +110,7 @@ def by_degree(who: Activity) -> bytes:
         k = who.by_degree.degree[who.by_degree.degree > 0]
         share = k * who.prevalence.sum() / who.degree.sum()
         ax.plot(k, share, "--", color=COLORS["guide"], label="in proportion\nto degree")
-        if who.n_hubs:
+        if who.n_hubs and math.isfinite(who.self_activating_degree):
             label = "self-activating\ndegree"
             ax.axvline(who.self_activating_degree, color=COLORS["rna"], ls=":", label=label)
         _legend(ax)

@@ -59,7 +59,7 @@ def _why_no_rate(known: dict[str, Any], share: float) -> str:
     wanted, largest = share * known["n_nodes"], known["largest_component"]
     if wanted <= 1:
         return "that is not more than one node"
-    if wanted >= largest:
+    if wanted >= largest and not known["directed"]:
         return f"the largest component has only {largest:,} nodes"
     return "the search found no such rate"
 

@@ -62,6 +62,7 @@ def _answer(network: Network, portrait: Portrait, theories: _words.Table) -> Htm
     units = "in units of the recovery rate"
     if found.recovery != 1:
         units = f"for a recovery rate of {found.recovery:g}"
+    edge = "one edge" if network._weights is None else "an edge of weight 1"
     closest = [row for row in theories if row[-1] == "closest"]
     names = " and ".join(row[0] for row in closest)
     names = f"theories are {names}" if len(closest) > 1 else f"theory is {names}"
@@ -77,7 +78,7 @@ def _answer(network: Network, portrait: Portrait, theories: _words.Table) -> Htm
         ),
         _tag(
             "p",
-            f"The threshold is a rate of infection along one edge, {units}. "
+            f"The threshold is a rate of infection along {edge}, {units}. "
             f"The closest {names}, off by {closest[0][-2]}. {_words.verdict(portrait.activity)}",
         ),
         *(_tag("p", _tag("strong", "Caution. "), x, class_="caution") for x in portrait.cautions),
@@ -106,6 +107,10 @@ def _transitions(network: Network, known: dict[str, Any], portrait: Portrait) ->
 def _threshold(network: Network, portrait: Portrait, theories: _words.Table) -> Html:
     found = portrait.threshold
     chi = _figures.threshold(found, portrait.all_theories, "svg")
+    uses = f"{NAMES['qmf']} and {NAMES['pqmf']} use every edge, and the others only the degrees."
+    lines = " The lines are for an infinite network with the same degrees and no other structure."
+    if network._extras:
+        uses, lines = f"Of the theories, only {NAMES['qmf']} takes {network._extras}.", ""
     return _join(
         _tag("h2", "The threshold, and the theories"),
         _tag(
@@ -125,18 +130,18 @@ def _threshold(network: Network, portrait: Portrait, theories: _words.Table) -> 
         _tag("div", _table(theories), class_="theories"),
         _tag(
             "p",
-            f"{NAMES['qmf']} and {NAMES['pqmf']} use every edge, and the others only the degrees. "
-            f"Below the {NAMES['qmf']} threshold an epidemic is certain to die out quickly.",
+            f"{uses} Below the {NAMES['qmf']} threshold an epidemic is certain to die out quickly.",
         ),
         _figure(
-            "The fraction of nodes infected in the same runs. The lines are for an infinite "
-            "network with the same degrees and no other structure.",
+            f"The fraction of nodes infected in the same runs.{lines}",
             {"Prevalence against infection rate": _figures.prevalence(network, found)},
         ),
     )
 
 
 def _eigenvector(network: Network) -> str:
+    if network._extras:  # its rivals, the star and the core, are defined by degrees alone
+        return ""
     try:
         mode = leading_mode(network)
     except RuntimeError:  # as on a long path, where it says nothing about hubs anyway
@@ -215,6 +220,10 @@ def _command(name: str, options: Namespace) -> str:
     columns = ["+".join(str(x + 1) if isinstance(x, int) else x for x in end) for end in ends]
     if options.ignore is not None:
         words.append(f"--ignore={','.join(options.ignore)}")
+    if (weight := options.weight) is not None:
+        column = weight if isinstance(weight, str) else weight + 1
+        words.append("--weight" if weight is True else f"--weight={column}")
+    words += ["--directed"] * bool(options.directed)
     given = vars(options) | {"columns": ",".join(columns) or None}
     given["recovery"] = None if options.recovery == 1 else options.recovery
     reading = ("format", "columns", "header", "part")

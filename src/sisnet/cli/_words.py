@@ -26,8 +26,8 @@ IN_FULL = {
 _DROPPED = {
     "loops": ("loop", "a node cannot infect itself"),
     "repeats": ("repeated edge", "two nodes are joined once, in whichever direction"),
-    "directions": ("direction", "every edge transmits both ways"),
-    "weights": ("weight", "every edge transmits at the same rate"),
+    "directions": ("direction", "every edge transmits both ways, without --directed"),
+    "weights": ("weight", "every edge transmits at the same rate, without --weight"),
     "times": ("time", "every edge is always there"),
     "zeros": ("zero", "an entry of weight 0 is no edge"),
     "unpaired": ("unpaired row", "it does not name two nodes"),
@@ -36,33 +36,46 @@ _DROPPED = {
 
 def facts(network: Network) -> dict[str, Any]:
     """What ``info --json`` prints."""
-    sizes, k = component_sizes(network), network.degrees
+    sizes, k, w = component_sizes(network), network.degrees, network.weights
+    linked = k > 0
+    linked[network.indices] = True
+    spread = {x: float(getattr(np, x)(w)) for x in ("min", "median", "max") if w is not None}
     return {
         "n_nodes": network.n_nodes,
         "n_edges": network.n_edges,
         "n_components": len(sizes),
         "largest_component": int(sizes[0]),
-        "n_isolated": int((k == 0).sum()),
+        "n_isolated": int((~linked).sum()),
         "k_min": int(k.min()),
         "k_max": int(k.max()),
         "k_mean": float(k.mean()),
         "k_square_mean": float(np.mean(k.astype(float) ** 2)),
+        "weights": spread or None,
+        "directed": network.directed,
         "dropped": dataclasses.asdict(network.dropped),
     } | (network._reading or {})
 
 
 def dropped(known: dict[str, Any]) -> Table:
     """Each kind of thing that the file held and the network does not: how many, and why."""
-    return [
-        [counted(n, _DROPPED[kind][0]), _DROPPED[kind][1]]
-        for kind, n in known["dropped"].items()
-        if n
-    ]
+    why = {kind: reason for kind, (_, reason) in _DROPPED.items()}
+    if known["directed"]:
+        why["repeats"] = "two nodes are joined once in each direction"
+    if known["weights"]:
+        why["repeats"] = "the weights of a pair are added up"
+        why["weights"] = "a pair is weighed by how often it is listed"
+    return [[counted(n, _DROPPED[x][0]), why[x]] for x, n in known["dropped"].items() if n]
+
+
+def edges(network: Network) -> str:
+    """Such as "12 weighted edges"."""
+    kind = "weighted " * (network._weights is not None) + "directed " * network.directed
+    return counted(network.n_edges, f"{kind}edge")
 
 
 def components(known: dict[str, Any]) -> str:
     """The number of components, and the sizes at either end."""
-    text = f"{known['n_components']:,}"
+    text = f"{known['n_components']:,}" + " strongly connected" * known["directed"]
     if known["n_components"] > 1:
         isolated = f"; {counted(known['n_isolated'], 'isolated node')}" * bool(known["n_isolated"])
         text += f" (the largest has {known['largest_component']:,} nodes{isolated})"
@@ -78,7 +91,8 @@ def _reading(known: dict[str, Any]) -> Table:
         ends = ["+".join(map(str, end)) for end in known["columns"]]
         if names := known["column_names"]:
             ends = [f"{end} ({'+'.join(x)})" for end, x in zip(ends, names, strict=True)]
-        rows.append(["columns", " and ".join(ends)])
+        weights = known["weight_column"]
+        rows.append(["columns", " and ".join(ends) + f", weighed by {weights}" * bool(weights)])
     if row := known.get("sample_row"):
         taken = {i for end in known["columns"] or () for i in end}
         cells = [f"[{x:.40}]" if i in taken else f"{x:.40}" for i, x in enumerate(row, 1)]
@@ -91,10 +105,13 @@ def description(known: dict[str, Any]) -> Table:
     """The facts, as rows of a name and a value."""
     losses = [f"{what}: {why}" for what, why in dropped(known)] or ["nothing"]
     degrees = "{k_min:,} to {k_max:,}, mean {k_mean:,.2f}, mean square {k_square_mean:,.1f}"
+    degrees += ", of the edges that lead out" * known["directed"]
+    spread = "{min:.4g} to {max:.4g}, median {median:.4g}"
     return [
         *_reading(known),
         ["nodes", f"{known['n_nodes']:,}"],
-        ["edges", f"{known['n_edges']:,}"],
+        ["edges", f"{known['n_edges']:,}" + ", directed" * known["directed"]],
+        *([["weights", spread.format_map(known["weights"])]] if known["weights"] else []),
         ["components", components(known)],
         ["degrees", degrees.format_map(known)],
         *(["" if i else "dropped", loss] for i, loss in enumerate(losses)),
@@ -139,10 +156,16 @@ def verdict(who: Activity) -> str:
 
 def evidence(who: Activity) -> list[str]:
     """The measurements behind the verdict."""
-    hubs = (
-        f"At this rate a node needs {math.ceil(who.self_activating_degree):,} neighbours to keep "
-        f"itself infected through them. The highest degree is {who.degree.max():,}"
-    )
+    if math.isnan(who.self_activating_degree):
+        hubs = (
+            "A node with many neighbours can keep itself infected through them, if their edges "
+            "transmit well enough both ways" + ". At this rate none comes near" * (not who.n_hubs)
+        )
+    else:
+        hubs = (
+            f"At this rate a node needs {math.ceil(who.self_activating_degree):,} neighbours to "
+            f"keep itself infected through them. The highest degree is {who.degree.max():,}"
+        )
     if who.n_hubs:
         share = estimate(100 * who.hub_share, 100 * who.hub_share_error)
         hubs += (

@@ -2,10 +2,10 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
+from .._progress import warn
 from ._formats import objects
 from ._formats.request import Chosen, Request
 from ._network import Network
@@ -23,21 +23,24 @@ def as_network(
     columns: tuple[Chosen, Chosen] | None = None,
     ignore: Iterable[Any] | None = None,
     simple: bool = True,
+    weight: bool | int | str | None = None,
+    directed: bool | None = None,
 ) -> Network:
     """Turn a graph in any usual form into a `Network`.
 
-    Directions and weights are dropped, and counted in the result's ``dropped``. Nodes are put
-    in the order of their labels, so a graph gives the same network whatever form it came in.
+    Weights and directions are kept if they are asked for, and otherwise counted in the result's
+    ``dropped``. Nodes are put in the order of their labels, so a graph gives the same network
+    whatever form it came in.
 
     Parameters
     ----------
     x
         One of:
 
-        - a `Network`, which is returned as it is;
+        - a `Network`, which is returned as it is unless `weight` or `directed` asks otherwise;
         - the path of a file that `read_network` reads;
-        - a list of pairs of labels, which are any strings or integers, or networkx's
-          ``edges(data=True)``;
+        - a list of pairs of labels, which are any strings or integers; of triples that end in a
+          weight; or networkx's ``edges(data=True)``;
         - a dict that gives each node's neighbours;
         - a DataFrame, an array or nested lists, judged as a file is: a table with a row for
           each edge, or an adjacency matrix. An array of shape (2, m) has an edge in each column;
@@ -48,6 +51,9 @@ def as_network(
         ``"edgelist"``, ``"bipartite"``, ``"adjlist"`` and ``"matrix"``.
     simple
         Drop loops and repeated edges too. A node that has only a loop stays, isolated.
+    weight, directed
+        As in `read_network`. ``weight=True`` takes the third item of each edge, a matrix's
+        entries, or a graph's attribute ``"weight"``.
 
     Raises
     ------
@@ -58,7 +64,8 @@ def as_network(
     Warns
     -----
     UserWarning
-        If a table was read in the likelier of two ways.
+        If a table was read in the likelier of two ways, or `x` has weights or directions about
+        which nothing was said.
 
     Examples
     --------
@@ -67,18 +74,22 @@ def as_network(
     (Network(4 nodes, 2 edges), ['ann', 'bo', 'cy', 'di'])
     >>> g.dropped
     Dropped(loops=1, repeats=1, directions=0, weights=0, times=0, zeros=0, unpaired=0)
+    >>> as_network([(0, 1, 2.5), (1, 2, 0.1)], weight=True, directed=True)
+    Network(3 nodes, 2 weighted directed edges)
     """
+    options: dict[str, Any] = dict(simple=simple, weight=weight, directed=directed)
     if isinstance(x, str | os.PathLike):
-        return read_network(x, format=format, columns=columns, ignore=ignore, simple=simple)
-    request = Request.checked(format, columns, ignore, simple=simple)
+        return read_network(x, format=format, columns=columns, ignore=ignore, **options)
+    request = Request.checked(format, columns, ignore, **options)
     request.check_in_memory()
     if isinstance(x, Network):
         request.refuse_options("a Network")
-        return x
     try:
         network = objects.convert(x, request)
     except ValueError as error:
         raise ValueError(_FLAG.sub("", str(error))) from None
+    if not isinstance(x, Network):
+        request.doubt_dropped(network.dropped)
     for doubt in request.doubts.values():
-        warnings.warn(_FLAG.sub("", doubt), stacklevel=2)
+        warn(_FLAG.sub("", doubt), UserWarning)
     return network

@@ -179,7 +179,9 @@ def degree_sequence(x: Any, n: int | None) -> NDArray[Any]:
     elif _is_flat(x):
         degrees = whole("degrees", x)
     else:
-        degrees = np.diff(as_network(x).indptr)
+        network = as_network(x)
+        network._refuse_extras("a theory or model that knows only the degrees")
+        degrees = np.diff(network.indptr)
     _check_n(n, len(degrees))
     return degrees
 

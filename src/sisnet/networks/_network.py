@@ -1,4 +1,4 @@
-"""The Network type: an undirected graph in compressed sparse rows."""
+"""The Network type: a graph in compressed sparse rows."""
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _memory
-from .._results import Integers
+from .._results import Floats, Integers
 from ._arrays import BLOCK, ReadOnly, digest, tally, whole
 from ._labels import Labels, explicit, locate
+from ._reach import within_components
 
 _N_HUBS = 32
 
@@ -25,7 +26,8 @@ class Dropped:
     loops
         Edges from a node to itself.
     repeats
-        Edges between two nodes that were joined already, in either direction.
+        Edges between two nodes that were joined already: in either direction, unless the network
+        is directed. If it has weights, theirs were added up.
     directions
         Edges that the source declared as directed.
     weights
@@ -33,7 +35,7 @@ class Dropped:
     times
         Edges that came with a time.
     zeros
-        Listed entries of a sparse matrix whose value is 0, and which are no edges.
+        Listed entries of a sparse matrix, or weights that were asked for, that are 0: no edges.
     unpaired
         Rows of a table that lack a node, or name one that was to be ignored.
     """
@@ -57,12 +59,26 @@ def check_size(n_nodes: int, n_stubs: int) -> None:
         raise ValueError("the network has no edges")
 
 
+def checked_arcs(indptr: ArrayLike, indices: ArrayLike) -> tuple[Integers, Integers, Integers]:
+    """The start of each row, and the tail and the head of each entry."""
+    starts = whole("indptr", indptr).astype(np.int64)
+    n = len(starts) - 1
+    check_size(n, int(starts[-1]))
+    heads = whole("indices", indices).astype(np.int64)
+    if starts[0] != 0 or starts[-1] != len(heads) or (np.diff(starts) < 0).any():
+        raise ValueError(f"indptr must rise from 0 to the number of indices, {len(heads)}")
+    if heads.max() >= n:
+        raise ValueError(f"indices must be below the {n} nodes, but one is {heads.max()}")
+    return starts, np.repeat(np.arange(n), np.diff(starts)), heads
+
+
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Network(ReadOnly):
-    """An immutable undirected network that takes 8 bytes an edge and 4 a node.
+    """An immutable network that takes 8 bytes an edge and 4 a node, and 16 more for a weight.
 
     Get one from `as_network`, `read_network` or a generator. Calling the class takes the two
-    arrays below, checks and copies them, and labels the nodes 0, 1, 2, ...
+    arrays below, checks and copies them, and makes an undirected network without weights, whose
+    nodes are labelled 0, 1, 2, ...
 
     Attributes
     ----------
@@ -73,6 +89,9 @@ class Network(ReadOnly):
     dropped
         How many ``loops``, ``repeats``, ``directions``, ``weights``, ``times``, ``zeros`` and
         ``unpaired`` rows the source lost.
+    directed
+        Whether an edge transmits only from its first node to its second. A node's neighbours are
+        then those that it can infect, and its degree is their number.
 
     Examples
     --------
@@ -87,19 +106,15 @@ class Network(ReadOnly):
     indices: NDArray[np.int32]
     dropped: Dropped
     _labels: Labels | None
+    _weights: Floats | None = None  # in the order of `indices`
+    directed: bool = False
+    # Each node's recovery rate, on the private copy that takes them to the workers and the cache.
+    _recovery: ClassVar[Floats | None] = None
     # How a file was read, for `sisnet info`. It quotes a row, so it is no field and is not saved.
     _reading: ClassVar[dict[str, Any] | None] = None
 
     def __init__(self, indptr: ArrayLike, indices: ArrayLike) -> None:
-        starts = whole("indptr", indptr).astype(np.int64)
-        n = len(starts) - 1
-        check_size(n, int(starts[-1]))
-        heads = whole("indices", indices).astype(np.int64)
-        if starts[0] != 0 or starts[-1] != len(heads) or (np.diff(starts) < 0).any():
-            raise ValueError(f"indptr must rise from 0 to the number of indices, {len(heads)}")
-        if heads.max() >= n:
-            raise ValueError(f"indices must be below the {n} nodes, but one is {heads.max()}")
-        tails = np.repeat(np.arange(n), np.diff(starts))
+        starts, tails, heads = checked_arcs(indptr, indices)
         arcs = np.sort(tails << 32 | heads)
         if not np.array_equal(arcs, np.sort(heads << 32 | tails)):
             raise ValueError("indices must be symmetric: list each edge at both of its ends")
@@ -116,17 +131,28 @@ class Network(ReadOnly):
         indices: NDArray[np.int32],
         labels: Labels | None = None,
         dropped: Dropped | None = None,
+        weights: Floats | None = None,
+        directed: bool = False,
     ) -> Self:
         """Adopt arrays that are right by construction. Labels must be in canonical order."""
         network = cls.__new__(cls)
         network.__setstate__(
             dict(indptr=indptr, indices=indices, _labels=labels, dropped=dropped or Dropped())
+            | dict(_weights=weights, directed=directed)
         )
+        return network
+
+    def _with(self, **changes: Any) -> Self:
+        """A copy that shares its arrays, and differs in these attributes."""
+        fields = self.indptr, self.indices, self._labels, self.dropped, self._weights
+        network = self._unchecked(*fields, self.directed)
+        network.__setstate__(changes)
         return network
 
     def __repr__(self) -> str:
         edges = "edge" if self.n_edges == 1 else "edges"
-        return f"Network({self.n_nodes:,} nodes, {self.n_edges:,} {edges})"
+        kind = "weighted " * (self._weights is not None) + "directed " * self.directed
+        return f"Network({self.n_nodes:,} nodes, {self.n_edges:,} {kind}{edges})"
 
     @property
     def n_nodes(self) -> int:
@@ -136,7 +162,7 @@ class Network(ReadOnly):
     @property
     def n_edges(self) -> int:
         """The number of edges."""
-        return len(self.indices) // 2
+        return len(self.indices) // (1 if self.directed else 2)
 
     @property
     def degrees(self) -> Integers:
@@ -148,11 +174,36 @@ class Network(ReadOnly):
         """The label of each node. Integers come first, in increasing order, and then strings."""
         return np.arange(self.n_nodes) if self._labels is None else self._labels
 
+    @property
+    def weights(self) -> Floats | None:
+        """The weight of each edge in the order of `edges`, or None. Computed anew on each use.
+
+        An infected node infects a neighbour at the infection rate times the weight of their edge.
+
+        Examples
+        --------
+        >>> from sisnet.networks import as_network
+        >>> as_network([(1, 2, 0.5), (0, 1, 2.0), (1, 0, 1.0)], weight=True).weights.tolist()
+        [3.0, 0.5]
+        """
+        return None if self._weights is None else self._weights[self._listed()[1]]
+
+    def _tails(self) -> NDArray[np.int32]:
+        return np.repeat(np.arange(self.n_nodes, dtype=np.int32), self.degrees)
+
+    def _listed(self) -> tuple[Integers, NDArray[np.bool_]]:
+        """The ends of each edge as positions, and which entries of `indices` stand for them."""
+        tails = self._tails()
+        keep = (tails < self.indices) | self.directed
+        keep[np.flatnonzero(tails == self.indices)[::2]] = True
+        return np.stack([tails[keep], self.indices[keep]], axis=1, dtype=np.int64), keep
+
     def edges(self) -> NDArray[Any]:
         """Return each edge once, as an (m, 2) array of node labels.
 
         `as_network` turns it back into this network, but for isolated nodes, which no edge
-        names. A multigraph needs ``simple=False`` there.
+        names, and for `weights`. A multigraph needs ``simple=False`` there, and a directed
+        network ``directed=True``.
 
         Examples
         --------
@@ -160,17 +211,14 @@ class Network(ReadOnly):
         >>> as_network([(30, 10), (10, 20)]).edges().tolist()
         [[10, 20], [10, 30]]
         """
-        tails = np.repeat(np.arange(self.n_nodes, dtype=np.int32), self.degrees)
-        keep = tails < self.indices
-        keep[np.flatnonzero(tails == self.indices)[::2]] = True
-        ends = np.stack([tails[keep], self.indices[keep]], axis=1, dtype=np.int64)
+        ends = self._listed()[0]
         return ends if self._labels is None else self._labels[ends]
 
     def without(self, labels: Iterable[Any]) -> Self:
         """Return the network that is left when these nodes and their edges are removed.
 
-        The other nodes keep their labels, also those that lose every neighbour. ``dropped``
-        still describes the source.
+        The other nodes keep their labels, also those that lose every neighbour, and the other
+        edges their weights and directions. ``dropped`` still describes the source.
 
         Parameters
         ----------
@@ -202,9 +250,8 @@ class Network(ReadOnly):
             wanted = np.array(wanted, np.int64)  # which is looked up all at once
         kept = np.ones(self.n_nodes, bool)
         kept[self._positions(wanted)] = False
-        _memory.require(
-            12 * len(self.indices) + 32 * self.n_nodes, f"a network of {self.n_edges:,} edges"
-        )
+        size = (12 if self._weights is None else 28) * len(self.indices) + 32 * self.n_nodes
+        _memory.require(size, f"a network of {self.n_edges:,} edges")
         stays = np.repeat(kept, self.degrees)
         stays &= kept[self.indices]
         if not stays.any():
@@ -219,10 +266,14 @@ class Network(ReadOnly):
         rest = self.labels[kept]
         if rest.dtype == object and all(type(x) is int and abs(x) < 2**63 for x in rest):
             rest = rest.astype(np.int64)
-        return self._unchecked(indptr, indices, explicit(rest), self.dropped)
+        weights = None if self._weights is None else self._weights[stays]
+        return self._with(indptr=indptr, indices=indices, _labels=explicit(rest), _weights=weights)
 
     def to_networkx(self) -> Any:
         """Return a ``networkx.Graph``, or a ``MultiGraph`` if any edge is repeated.
+
+        A directed network gives a ``DiGraph`` or a ``MultiDiGraph``. Weights become the edges'
+        attribute ``"weight"``.
 
         Examples
         --------
@@ -233,16 +284,20 @@ class Network(ReadOnly):
 
         edges = self.edges()
         repeats = (edges[1:] == edges[:-1]).all(axis=1).any()
-        graph = networkx.MultiGraph() if repeats else networkx.Graph()
+        graph = getattr(networkx, "Multi" * bool(repeats) + "Di" * self.directed + "Graph")()
         graph.add_nodes_from(self.labels.tolist())
-        graph.add_edges_from(edges.tolist())
+        if (weights := self.weights) is None:
+            graph.add_edges_from(edges.tolist())
+        else:
+            graph.add_weighted_edges_from(zip(*edges.T.tolist(), weights.tolist(), strict=True))
         return graph
 
     def to_scipy(self) -> Any:
         """Return the adjacency matrix as a ``scipy.sparse.csr_array`` of floats.
 
         Rows are in the order of `labels` and add up to `degrees`: an entry counts the edges
-        between two nodes, and a loop adds 2 to the diagonal.
+        between two nodes, and an undirected loop adds 2 to the diagonal. With weights, an entry
+        adds those up. An edge from i to j stands in row i and column j.
 
         Examples
         --------
@@ -252,8 +307,9 @@ class Network(ReadOnly):
         from scipy.sparse import csr_array
 
         index = np.int32 if len(self.indices) < 2**31 else np.int64
+        values = np.ones(len(self.indices)) if self._weights is None else self._weights.copy()
         matrix = csr_array(
-            (np.ones(len(self.indices)), self.indices.astype(index), self.indptr.astype(index)),
+            (values, self.indices.astype(index), self.indptr.astype(index)),
             shape=(self.n_nodes, self.n_nodes),
         )
         matrix.sum_duplicates()
@@ -268,9 +324,44 @@ class Network(ReadOnly):
         """The degrees that occur, and how many nodes have each."""
         return tally(np.diff(self.indptr))
 
+    @property
+    def _extras(self) -> str:
+        """In words, what the epidemic depends on beside who is joined to whom. Often nothing."""
+        names = ["weights"] * (self._weights is not None) + ["directions"] * self.directed
+        return " and ".join(
+            names + ["a recovery rate for each node"] * (self._recovery is not None)
+        )
+
+    def _refuse_extras(self, what: str) -> None:
+        """Whatever would ignore weights, directions or the nodes' recovery rates must say so."""
+        if self._extras:
+            plain = "as_network(g, weight=False, directed=False)"
+            raise ValueError(
+                f"{what} has no meaning with {self._extras}"
+                + (f": to drop them, pass {plain}" if self._recovery is None else "")
+            )
+
+    @property
+    def _strengths(self) -> NDArray[Any]:
+        """The total weight of each node's edges, which without weights is its degree."""
+        if self._weights is None:
+            return self.degrees
+        totals, linked = np.zeros(self.n_nodes), np.flatnonzero(np.diff(self.indptr))
+        totals[linked] = np.add.reduceat(self._weights, self.indptr[linked])
+        return totals
+
+    @cached_property
+    def _cyclic(self) -> NDArray[np.bool_]:
+        """Whether a path through other nodes leads from each node back to it."""
+        return np.diff(within_components(self.to_scipy())[0].indptr) > 0
+
     @cached_property
     def _hubs(self) -> Integers:
-        """The positions of some dozens of nodes of the highest degree, from the highest down."""
+        """The positions of some dozens of nodes of the highest strength, from the highest down."""
+        if self._weights is not None:
+            strengths = self._strengths
+            top = np.argsort(-strengths, kind="stable")[:_N_HUBS]
+            return top[strengths[top] > 0]
         best = np.empty((2, 0), np.int64)
         for start in range(0, self.n_nodes, BLOCK):
             degrees = np.diff(self.indptr[start : start + BLOCK + 1])
@@ -282,5 +373,6 @@ class Network(ReadOnly):
 
     @cached_property
     def _digest(self) -> str:
-        """Hex digest of the structure; labels play no part."""
-        return digest("network", self.indptr, self.indices)
+        """Hex digest of all that an epidemic depends on; labels play no part."""
+        more = [x for x in (self._weights, self._recovery) if x is not None]
+        return digest(f"network {self._extras}".strip(), self.indptr, self.indices, *more)

@@ -2,11 +2,11 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from .._progress import warn
 from ._formats import (
     binary,
     edge_list,
@@ -67,14 +67,16 @@ def read_network(
     ignore: Iterable[Any] | None = None,
     part: str | None = None,
     simple: bool = True,
+    weight: bool | int | str | None = None,
+    directed: bool | None = None,
 ) -> Network:
     """Read a network from a file, whose format and layout are judged from its content.
 
     Edge lists, matrices, Matrix Market, Pajek, GML, GraphML, GEXF, SIF, JSON, and the files of
     NumPy, MATLAB and Excel are read, plain or packed. Labels are integers if all of them are
-    written as such, and strings otherwise. Directions, weights, times, loops, repeats and rows
-    without a partner are dropped, and counted in the result's ``dropped``. The book's page
-    "Reading network files" has the rules and limits.
+    written as such, and strings otherwise. Times, loops, repeats and rows without a partner are
+    dropped, and counted in the result's ``dropped``. So are weights and directions, unless they
+    are asked for. The book's page "Reading network files" has the rules and limits.
 
     Parameters
     ----------
@@ -96,7 +98,18 @@ def read_network(
     part
         The file in an archive, the sheet of a workbook, or the array in a ``.npz`` or ``.mat``.
     simple
-        Drop loops and repeated edges. An edge listed in both directions is a repeated one.
+        Drop loops and repeated edges. An edge listed in both directions is a repeated one, unless
+        the network is `directed`.
+    weight
+        Where the weights are: the name of a column or attribute; the position of a column, from 0;
+        True for the file's own; or ``"count"`` for how often each pair is listed, unless a column
+        has that name. A node infects a neighbour at the infection rate times the weight. Those of
+        repeated edges add up, 0 is no edge, and one that is negative or missing is refused.
+        False drops them without a warning.
+    directed
+        Whether an edge transmits only from its first node to its second, or from a matrix's row
+        to its column. One that the file declares as undirected then runs both ways. False drops
+        directions without a warning.
 
     Raises
     ------
@@ -109,7 +122,8 @@ def read_network(
     Warns
     -----
     UserWarning
-        If the file was read in the likelier of two ways.
+        If the file was read in the likelier of two ways, or has weights or directions about which
+        nothing was said.
 
     Examples
     --------
@@ -117,9 +131,9 @@ def read_network(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "contacts.csv")
     ...     _ = path.write_text("source,target,minutes\\nAnn,Bo,5\\nBo,Cy,12\\n")
-    ...     g = read_network(path)
-    >>> g.edges().tolist(), g.dropped.weights
-    ([['Ann', 'Bo'], ['Bo', 'Cy']], 2)
+    ...     g = read_network(path, weight="minutes")
+    >>> g.edges().tolist(), g.weights.tolist()
+    ([['Ann', 'Bo'], ['Bo', 'Cy']], [5.0, 12.0])
     """
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f"path must be the name of a file, not {type(path).__name__}")
@@ -128,15 +142,17 @@ def read_network(
     if not isinstance(part, str | None):
         raise ValueError(f"part must be a name, not {part!r}")
     header = None if header is None else bool(header)
-    request = Request.checked(format, columns, ignore, header=header, part=part, simple=simple)
+    options = dict(header=header, part=part, simple=simple, weight=weight, directed=directed)
+    request = Request.checked(format, columns, ignore, **options)
     try:
         network = _read(source.load(Path(os.path.expanduser(path)), request), request)
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
     if "encoding" in request.doubts and all(str(x).isascii() for x in network.labels):
         del request.doubts["encoding"]  # it touched no label
+    request.doubt_dropped(network.dropped)
     for doubt in request.doubts.values():
-        warnings.warn(f"{os.fspath(path)}: {doubt}", stacklevel=2)
+        warn(f"{os.fspath(path)}: {doubt}", UserWarning)
     network.__setstate__({"_reading": request.reading})
     return network
 
@@ -169,6 +185,7 @@ def _read(content: source.Content, request: Request) -> Network:
     table = Table(data, separator)
     sample = heading.sample(table, request)
     undecided = format is None and request.columns is None and not edge_list.is_konect(data)
+    undecided = undecided and not request.names_column
     if format == "matrix" or (undecided and matrix.is_matrix(sample, request)):
         return matrix.parse(table, sample, request)
     nodes = content.nodes and source.text(content.nodes, request)

@@ -107,6 +107,8 @@ def rate_band(ax: "Axes", rate: float, error: float, **style: Any) -> None:
 
 def rate_label(name: str, symbol: str, recovery: float) -> str:
     """The symbol stands for a rate per recovery, so other units are spelled out in its place."""
+    if np.ndim(recovery):
+        return f"{name}, at each node's own recovery rate"
     return f"{name} {symbol}" if recovery == 1 else f"{name}, at recovery rate {recovery:.3g}"
 
 

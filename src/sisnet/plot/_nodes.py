@@ -9,6 +9,7 @@ from .._results import ByDegree
 from .._style import COLORS
 from .._text import printable
 from ..analysis import Activity
+from ..networks import Network
 from ..networks._distribution import as_distribution
 from ..theory import Stationary
 from ..theory._threshold import Degrees
@@ -58,7 +59,7 @@ def degrees(x: Degrees, *, ax: "Axes | None" = None, **style: Any) -> "Axes":
     >>> degrees([(0, 1), (0, 2), (0, 3)]).lines[0].get_ydata().tolist()
     [1.0, 0.25]
     """
-    p, ax = as_distribution(x), axes(ax)
+    p, ax = as_distribution(x.degrees if isinstance(x, Network) else x), axes(ax)
     linked = p.degrees > 0
     points(ax, p.degrees[linked], np.cumsum(p.weights[::-1])[::-1][linked], None, style)
     return loglog(ax, "degree $k$", "share of degree $k$ or more")

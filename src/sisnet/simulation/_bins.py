@@ -60,30 +60,41 @@ class Bins(NamedTuple):
 
 
 def new_bins(network: Network, rate: float, single: bool = False) -> Bins:
-    """Empty bins. Their weights grow by a fixed factor, so a slot wastes a bounded share."""
+    """Empty bins, by degree."""
     classes, counts = network._classes
     weights: Floats = 1 + rate * classes
-    height = np.zeros(len(classes)) if single else np.log(weights / weights[0])
-    level = (height / max(np.log(_GROWTH), height[-1] / (LANES - 0.5))).astype(int)
-    _, index = np.unique(level, return_inverse=True)
+    bins, index = empty_bins(network, weights, counts, single)
+    bins.layout["per_stub"] = 1 / max(rate, 1e-300)
+    bin_of = np.zeros(classes[-1] + 1, np.uint8)
+    bin_of[classes] = index
+    return bins._replace(bin_of=bin_of)
+
+
+def empty_bins(
+    network: Network, weights: Floats, counts: NDArray[Any], single: bool = False
+) -> tuple[Bins, NDArray[Any]]:
+    """Bins for so many nodes of each total rate, and the bin of each of those rates.
+
+    Their weights grow by a fixed factor, so a slot wastes a bounded share.
+    """
+    height = np.zeros(len(weights)) if single else np.log(weights / weights.min())
+    level = (height / max(np.log(_GROWTH), height.max() / (LANES - 0.5))).astype(int)
+    index = (np.cumsum(np.bincount(level) > 0) - 1)[level]
     sizes = np.bincount(index, counts).astype(np.int64)
     n_bins = len(sizes)
 
     layouts = np.zeros(1, LAYOUT)
     layout = layouts[0]
     layout["n_bins"], layout["mark"] = n_bins, np.inf
-    layout["per_stub"] = 1 / max(rate, 1e-300)
     np.maximum.at(layout["weight"], index, weights)
     layout["inverse"][:n_bins] = 1 / layout["weight"][:n_bins]
     # One slot is left between bins: rounding can land a draw just past a bin's limit.
     layout["end"][:n_bins] = np.cumsum(sizes + 1) - 1
     layout["first"][:n_bins] = layout["top"][:n_bins] = layout["end"][:n_bins] - sizes
 
-    bin_of = np.zeros(classes[-1] + 1, np.uint8)
-    bin_of[classes] = index
     slots = np.zeros(WORDS * (network.n_nodes + n_bins), np.uint32)
     infected = np.zeros(network.n_nodes // 64 + 1, np.uint64)
-    return Bins(layouts, slots, infected, bin_of, network.indptr)
+    return Bins(layouts, slots, infected, np.empty(0, np.uint8), network.indptr), index
 
 
 @inline
@@ -110,13 +121,20 @@ def refit(layout: Any) -> None:
 
 
 @inline
-def locate(layout: Any, x: float) -> tuple[Any, Any, Any]:
-    """Turn a point of [0, total) into a bin, a slot, and a stub or RECOVERY."""
+def locate_point(layout: Any, x: float) -> tuple[Any, Any, Any]:
+    """Turn a point of [0, total) into a bin, a slot, and a point of [0, the slot's rate)."""
     b = uint64(count_reached(layout.mark, x) - 1)
     along = (x - layout.mark[b]) * layout.inverse[b]
     slot = np.int64(along)
-    stub = ((along - slot) * layout.weight[b] - 1) * layout.per_stub
-    return b, layout.first[b] + slot, np.int64(max(stub + 1, 0.0)) - 1
+    return b, layout.first[b] + slot, (along - slot) * layout.weight[b]
+
+
+@inline
+def locate(layout: Any, x: float) -> tuple[Any, Any, Any]:
+    """Turn a point of [0, total) into a bin, a slot, and a stub or RECOVERY."""
+    b, slot, point = locate_point(layout, x)
+    stub = (point - 1) * layout.per_stub
+    return b, slot, np.int64(max(stub + 1, 0.0)) - 1
 
 
 @inline
@@ -143,10 +161,15 @@ def _flip(bins: Any, node: Any) -> None:
 @inline
 def infect(process: Any, node: Any) -> None:
     """Infect a susceptible node."""
+    place(process, node, process.bins.bin_of[degree_of(process.bins, node)])
+
+
+@inline
+def place(process: Any, node: Any, b: Any) -> None:
+    """Give a susceptible node the next slot of its bin."""
     bins = process.bins
     layout = bins.layout[0]
     degree = degree_of(bins, node)
-    b = bins.bin_of[degree]
     top = layout.top[b]
     at = uint64(WORDS * top)
     bins.slots[at + NODE] = node

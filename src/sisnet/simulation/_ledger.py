@@ -19,7 +19,8 @@ LEDGER = np.dtype(
         ("fuel", "i8"),  # steps until control returns to Python; negative if it must at once
         ("area", "f8"),  # the integral of n up to `time`
         ("square", "f8"),  # of n**2
-        ("alone", "f8"),  # of [n == 1]
+        ("alone", "f8"),  # of [n == 1] * (1 + excess), which is the rate of extinction
+        ("excess", "f8"),  # of the recovery rate over 1, while one node is infected
     ]
 )
 

@@ -1,4 +1,4 @@
-"""What every kind of process can do, so that one driver serves static, rewired and annealed.
+"""What every kind of process can do, so that one driver serves them all.
 
 Each name here compiles to the function of that name in the process's own module, or else to the
 one in `_bins`. A *member* is a node, or in an annealed network a degree class. A *group* indexes
@@ -10,11 +10,12 @@ from typing import Any
 from numba.extending import overload
 
 from .._jit import OPTIONS, Compiled
-from . import _annealed, _bins, _flat, _rewired, _static
+from . import _annealed, _bins, _flat, _rewired, _static, _weighted
 
 _HOME = {
     _static.Static: _static,
     _flat.Flat: _flat,
+    _weighted.Weighted: _weighted,
     _rewired.Rewired: _rewired,
     _annealed.Annealed: _annealed,
 }

@@ -20,6 +20,7 @@ from ._ledger import LEDGER
 from ._operations import draw_susceptible, infect
 from ._rewired import Rewired, new_matching
 from ._static import Static, new_queue
+from ._weighted import BYTES_PER_NODE, new_weighted
 
 Substrate = Network | AnnealedNetwork
 
@@ -52,14 +53,24 @@ def checked_rewiring(network: Substrate, rewiring: object) -> float:
         raise ValueError("rewiring must be finite: for that limit, simulate annealed(network)")
     if value and isinstance(network, AnnealedNetwork):
         raise ValueError("rewiring has no meaning on an annealed network, which has no edges")
+    if value and isinstance(network, Network):
+        network._refuse_extras("rewiring")
     return value
+
+
+def is_weighted(network: Substrate) -> bool:
+    """Whether edges or nodes differ in their rates. Directions alone need no other kernel."""
+    if not isinstance(network, Network):
+        return False
+    return network._weights is not None or network._recovery is not None
 
 
 def working_bytes(network: Substrate, rewiring: float, n_infected: int) -> float:
     """Memory that one run needs beside its network and its stored histories."""
     if isinstance(network, AnnealedNetwork):
         return 12.0 * n_infected
-    return 16.2 * network.n_nodes + (24.0 * network.n_edges if rewiring else 0)
+    per_node = 16.2 + BYTES_PER_NODE * is_weighted(network)
+    return per_node * network.n_nodes + (24.0 * network.n_edges if rewiring else 0)
 
 
 @kernel
@@ -107,6 +118,8 @@ class Run:
         if isinstance(network, AnnealedNetwork):
             members = np.empty(1024, np.uint32)
             self.process = Annealed(*common, new_classes(network), members, rate, self.n_stubs)
+        elif is_weighted(network):
+            self.process = new_weighted(common, network, rate, rng)
         elif rewiring and network.n_edges > 1:
             bins, pair_rate = new_bins(network, rate), rewiring / (network.n_edges - 1)
             self.process = Rewired(*common, bins, new_matching(network), pair_rate, lazy)
@@ -128,8 +141,10 @@ class Run:
     def start(self, initial: int | Integers, skip_isolated: bool = False) -> None:
         """Infect the nodes that `checked_initial` asks for. Nobody may be infected yet.
 
-        `skip_isolated` spares the nodes of degree 0 when all nodes are asked for.
+        `skip_isolated` spares the nodes of degree 0 when all nodes are asked for, unless one of
+        them might outlive the rest.
         """
+        skip_isolated &= getattr(self.network, "_recovery", None) is None
         if not isinstance(initial, int):
             infect_each(self.process, initial)
             return

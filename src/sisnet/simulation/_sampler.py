@@ -11,7 +11,7 @@ from .._jit import inline, kernel
 from .._progress import Progress
 from .._random import State, below, new_state, substream
 from .._results import Floats, Integers
-from ..networks import AnnealedNetwork
+from ..networks import AnnealedNetwork, Network
 from ._errors import N_BLOCKS, STRETCH
 from ._history import new_history, recall, store, with_room
 from ._operations import advance, count_exposed, count_infected, infect, save
@@ -76,7 +76,7 @@ def _record(tape: Any, process: Any) -> None:
     held = now - ledger.time
     tape.integrals[at, 0] = ledger.area + held * n
     tape.integrals[at, 1] = ledger.square + held * n * n
-    tape.integrals[at, 2] = ledger.alone + held * (n == 1)
+    tape.integrals[at, 2] = ledger.alone + held * (n == 1) * (1 + ledger.excess)
     count_infected(process, tape.scratch)
     for i, group in enumerate(tape.groups):
         tape.integrals[at, 3 + i] = process.occupancy[group] + now * tape.scratch[group]
@@ -124,6 +124,8 @@ def _scouts(run: Run, seed: np.random.SeedSequence) -> Integers:
     if isinstance(run.network, AnnealedNetwork):
         return np.array([len(run.degrees) - 1])
     ends = np.random.default_rng(seed).choice(run.network.indices, N_SCOUTS)
+    if (rates := run.network._recovery) is not None:  # a slow node may outlive all the rest
+        ends[::4] = np.resize(np.argsort(rates, kind="stable")[:8], len(ends[::4]))
     return scouts_among(run.network._hubs, ends)
 
 
@@ -194,6 +196,26 @@ class Sampler:
         elif not isinstance(self.run.network, AnnealedNetwork):
             self._pass(*early, _HISTORY, self._scouts)
         self._pass([until], events, self._method)
+
+    def is_astray(self, varies: bool) -> bool:
+        """Whether the history method remembers no part of a directed network that could last.
+
+        By chance its memory can lose a small cycle for good, to the dead ends that the cycle feeds.
+        Where there is no cycle it drifts to the dead ends, but too slowly for any run to arrive.
+        """
+        network = self.run.network
+        if self._method != _HISTORY or not (isinstance(network, Network) and network.directed):
+            return False
+        index, starts = self._history.index[0], self._history.starts
+        nodes = self._history.words[starts[index["oldest"]] : starts[index["count"]]]
+        if network._cyclic[nodes].any():
+            return False
+        if (rates := network._recovery) is not None:
+            if not (rates[nodes] == rates.min()).any():
+                return True
+            if np.count_nonzero(rates[np.unique(nodes)] == rates.min()) == 1:
+                return False  # one slow node may well outlive every cycle
+        return varies or bool(network._cyclic.any())
 
     def busiest(self) -> int:
         """The node that the history method remembers most often, if states are lists of nodes."""

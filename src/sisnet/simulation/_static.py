@@ -12,7 +12,7 @@ import numpy as np
 from numba import uint64
 from numpy.typing import NDArray
 
-from .._jit import inline
+from .._jit import Compiled, inline
 from .._machine import pick, prefetch
 from .._random import State, uniform
 from .._results import Floats
@@ -33,19 +33,9 @@ from ._bins import (
 )
 from ._ledger import tick
 
-_LEAD = 8  # steps between one read and the read that depends on it
-_AHEAD = 3 * _LEAD
+LEAD = 8  # steps between one read and the read that depends on it
+AHEAD = 3 * LEAD
 _RING = 32
-
-QUEUE = np.dtype(
-    [
-        ("draw", "f8", _RING),
-        ("bin", "u8", _RING),
-        ("slot", "i8", _RING),
-        ("stub", "i8", _RING),
-        ("next", "i8"),
-    ]
-)
 
 
 class Static(NamedTuple):
@@ -57,14 +47,15 @@ class Static(NamedTuple):
     queue: NDArray[np.void]
 
 
-def new_queue(rng: np.random.Generator) -> NDArray[np.void]:
-    queue = np.zeros(1, QUEUE)
+def new_queue(rng: np.random.Generator, stub: str = "i8") -> NDArray[np.void]:
+    columns = [("draw", "f8"), ("bin", "u8"), ("slot", "i8"), ("stub", stub)]
+    queue = np.zeros(1, np.dtype([*((*column, _RING) for column in columns), ("next", "i8")]))
     queue["draw"] = rng.random(_RING)
     return queue
 
 
 @inline
-def _ring(step: Any) -> Any:
+def ring(step: Any) -> Any:
     return uint64(step & (_RING - 1))
 
 
@@ -78,15 +69,15 @@ def _locate(bins: Any, queue: Any, at: Any) -> None:
 @inline
 def _look_ahead(process: Any, queue: Any, step: Any) -> None:
     bins = process.bins
-    at = _ring(step + _AHEAD)
+    at = ring(step + AHEAD)
     queue.draw[at] = uniform(process.random)
     _locate(bins, queue, at)
 
-    at = _ring(step + 2 * _LEAD)
+    at = ring(step + 2 * LEAD)
     prefetch(process.indices, field(bins, queue.slot[at], START) + max(queue.stub[at], 0))
 
     # An empty slot holds zeros or a node that has left it. Either is safe to follow.
-    at = _ring(step + _LEAD)
+    at = ring(step + LEAD)
     slot, stub = queue.slot[at], queue.stub[at]
     attempt = uint64(stub) < uint64(field(bins, slot, DEGREE))
     target = np.int64(process.indices[uint64(pick(attempt, field(bins, slot, START) + stub, 0))])
@@ -95,39 +86,57 @@ def _look_ahead(process: Any, queue: Any, step: Any) -> None:
 
 
 @inline
-def advance(process: Any, until: float) -> bool:
-    bins, ledger, queue = process.bins, process.ledger[0], process.queue[0]
-    layout = bins.layout[0]
-    while ledger.n > 0 and ledger.fuel > 0:
-        step = queue.next
-        if layout.due <= 0:
-            # The queued draws have decided nothing yet, so they are as good as new ones.
-            refit(layout)
-            for later in range(step, step + _AHEAD * layout.lasting):
-                _locate(bins, queue, _ring(later))
-        if not tick(ledger, process.random, layout.mean_wait, until):
-            return True
-        layout.due -= 1
-        if layout.lasting:
-            queue.next = step + 1
-            _look_ahead(process, queue, step)
-            at = _ring(step)
-            b, slot, stub = queue.bin[at], queue.slot[at], queue.stub[at]
-        else:
-            b, slot, stub = locate(layout, uniform(process.random) * layout.total)
-
-        if slot >= layout.top[b]:
-            continue
-        if stub == RECOVERY:
-            recover(process, b, slot)
+def _take(process: Any, b: Any, slot: Any, stub: Any) -> None:
+    bins, ledger = process.bins, process.ledger[0]
+    if stub == RECOVERY:
+        recover(process, b, slot)
+        ledger.events += 1
+    elif stub < field(bins, slot, DEGREE):
+        target = np.int64(process.indices[uint64(field(bins, slot, START) + stub)])
+        if not is_infected(bins, target):
+            ledger.last, ledger.source = target, field(bins, slot, NODE)
+            infect(process, target)
             ledger.events += 1
-        elif stub < field(bins, slot, DEGREE):
-            target = np.int64(process.indices[uint64(field(bins, slot, START) + stub)])
-            if not is_infected(bins, target):
-                ledger.last, ledger.source = target, field(bins, slot, NODE)
-                infect(process, target)
-                ledger.events += 1
-    return False
+
+
+@inline
+def _tick(process: Any, until: float) -> Any:
+    return tick(process.ledger[0], process.random, process.bins.layout[0].mean_wait, until)
+
+
+def loop(tick: Compiled, locate: Compiled, look_ahead: Compiled, take: Compiled) -> Compiled:
+    """The `advance` of a process that times, finds, prepares and takes its steps by these."""
+
+    def advance(process: Any, until: float) -> bool:
+        ledger, layout, queue = process.ledger[0], process.bins.layout[0], process.queue[0]
+        while ledger.n > 0 and ledger.fuel > 0:
+            step = queue.next
+            if layout.due <= 0:
+                # The queued draws have decided nothing yet, so they are as good as new ones.
+                refit(layout)
+                for later in range(step, step + AHEAD * layout.lasting):
+                    at = ring(later)
+                    b, slot, stub = locate(layout, queue.draw[at] * layout.total)
+                    queue.bin[at], queue.slot[at], queue.stub[at] = b, slot, stub
+                    prefetch(process.bins.slots, WORDS * slot)
+            if not tick(process, until):
+                return True
+            layout.due -= 1
+            if layout.lasting:
+                queue.next = step + 1
+                look_ahead(process, queue, step)
+                at = ring(step)
+                b, slot, stub = queue.bin[at], queue.slot[at], queue.stub[at]
+            else:
+                b, slot, stub = locate(layout, uniform(process.random) * layout.total)
+            if slot < layout.top[b]:
+                take(process, b, slot, stub)
+        return False
+
+    return inline(advance)
+
+
+advance = loop(_tick, locate, _look_ahead, _take)
 
 
 @inline

@@ -13,6 +13,7 @@ from .._random import Seed, seed_sequence
 from .._results import ByDegree, Floats, Integers, Row
 from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
+from ..networks._recovery import Recovery, as_given, with_recovery
 from . import _errors
 from ._process import (
     Initial,
@@ -42,7 +43,8 @@ class QuasiStationary(Row):
     susceptibility
         chi = (E[n^2] - E[n]^2) / E[n], with n the number infected.
     lifespan
-        1 / P(n = 1), the mean time between extinctions. Infinite if n was never 1.
+        The mean time between extinctions, which at recovery rate 1 is 1 / P(n = 1). Infinite if n
+        was never 1.
     by_degree
         rho_k and, on request, theta_k, with their errors.
     node_prevalence
@@ -132,7 +134,8 @@ def summary(sampler: Sampler, blocks: Blocks, **given: Any) -> QuasiStationary:
         by_degree=ByDegree(run.degrees, shares.mean(0), exposure, share_errors, exposure_error),
         node_prevalence=by_node,
         node_prevalence_error=by_node_error,
-        too_short=varies and _errors.is_too_short(n, error, variance),
+        too_short=(varies and _errors.is_too_short(n, error, variance))
+        or sampler.is_astray(varies),
         n_events=int(run.ledger["events"]),
         t_max=sampler.now,
         **given,
@@ -176,7 +179,7 @@ def quasi_stationary(
     t_max: float = 1e4,
     method: str = "history",
     rewiring: float = 0.0,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     initial: Initial = 1.0,
     exposure: bool = False,
     by_node: bool = False,
@@ -204,12 +207,14 @@ def quasi_stationary(
           estimates the true quasi-stationary distribution.
         - ``"reflecting"``: the node stays infected. On a network in several pieces the run keeps
           to the hub's, unless another outlives the burn-in.
-        - ``"hub"``: the first node of the highest degree is infected.
+        - ``"hub"``: the first node of the highest degree, or total weight, is infected.
+
+        On a directed network the state may come to lie downstream of where it began.
     initial
         Who is infected at the start, as in `simulate`. On a very large network near its
         threshold, a small fraction saves the cost of curing everyone first.
     exposure
-        Whether to measure theta_k, as ``by_degree.exposure``.
+        Whether to measure theta_k, as ``by_degree.exposure``. Not with weights or directions.
     by_node
         Whether to measure ``node_prevalence``.
 
@@ -230,7 +235,9 @@ def quasi_stationary(
     network = as_substrate(network)
     if by_node and isinstance(network, AnnealedNetwork):
         raise ValueError("by_node needs nodes, and an annealed network has only counts")
-    recovery = _validate.recovery(recovery)
+    if exposure and not isinstance(network, AnnealedNetwork):
+        network._refuse_extras("exposure")
+    network, recovery = with_recovery(network, recovery)
     rate, rewiring = checked_rate(rate, recovery), checked_rewiring(network, rewiring)
     t_max = checked_length(t_max, recovery)
     result = sample(
@@ -247,4 +254,4 @@ def quasi_stationary(
     )
     if result.too_short:
         warnings.warn(f"t_max = {t_max:g} {TOO_SHORT}", RuntimeWarning, stacklevel=2)
-    return in_units(result, recovery, rate=rate, t_max=t_max, rewiring=rewiring)
+    return as_given(in_units(result, recovery, rate=rate, t_max=t_max, rewiring=rewiring), network)

@@ -15,6 +15,7 @@ from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Integers, Rows
 from ..networks import AnnealedNetwork, NetworkLike
+from ..networks._recovery import Recovery, as_given, with_recovery
 from ._events import Events, Log, advance_logged, who_is_infected
 from ._operations import advance
 from ._process import (
@@ -41,7 +42,8 @@ class Trajectory(Rows):
     prevalence
         rho, the fraction of nodes infected at each.
     stub_prevalence
-        Theta, the fraction of edge ends that belong to infected nodes.
+        Theta, the fraction of edge ends that belong to infected nodes. Each counts once, whatever
+        its weight, and of a directed edge only the end that it leaves from.
     states
         With ``record_states``, who was infected: booleans of shape (times, nodes), in the order
         of the network's labels. Otherwise None.
@@ -185,7 +187,7 @@ def simulate(
     t_max: float | None = None,
     initial: Initial = 0.1,
     rewiring: float = 0.0,
-    recovery: float = 1.0,
+    recovery: Recovery = 1.0,
     times: ArrayLike | None = None,
     record_states: bool = False,
     record_events: bool = False,
@@ -201,7 +203,7 @@ def simulate(
     network
         Anything that `as_network` takes, or an annealed network. It is never changed.
     rate
-        lambda, the rate of infection along each edge.
+        lambda, the rate of infection along each edge, which its weight multiplies if it has one.
     t_max
         When to stop. By default the last of `times`.
     initial
@@ -210,10 +212,11 @@ def simulate(
         0 or 1, or ``"S"`` or ``"I"``.
     rewiring
         omega, the rate at which each edge switches ends with another. Degrees are kept, and loops
-        and repeated edges may form.
+        and repeated edges may form. Not with weights, directions or differing recovery rates.
     recovery
         The rate at which an infected node recovers. Every rate and time, given or returned, is in
         its units: with ``recovery=1 / 7`` for a week's illness they are per day and in days.
+        For a rate for each node, give an array in the order of ``g.labels``, or a mapping by label.
     times
         When to record, in increasing order. By default 201 evenly spaced times from 0 to `t_max`.
     record_states
@@ -234,7 +237,7 @@ def simulate(
     >>> float(run.prevalence[0]), bool(0.6 < run.prevalence[-1] < 0.7)
     (0.01, True)
     """
-    network = as_substrate(network)
+    network, recovery = with_recovery(as_substrate(network), recovery)
     plan = checked_plan(network, rate, t_max, times, initial, rewiring, recovery)
     stream, recovery = seed_sequence(seed), plan.given["recovery"]
     states = None
@@ -249,7 +252,7 @@ def simulate(
     log = Log(run) if record_events else None
     with Progress("simulate", plan.schedule[-1], progress) as bar:
         infected, stubs = follow(run, plan.schedule, states, bar, log)[:, :-1]
-    return Trajectory(
+    result = Trajectory(
         time=plan.time,
         prevalence=infected / network.n_nodes,
         stub_prevalence=stubs / run.n_stubs,
@@ -260,3 +263,4 @@ def simulate(
         events=log.close(recovery, substream(stream, 9)) if log else None,
         **plan.given,
     )
+    return as_given(result, network)

@@ -21,12 +21,12 @@ _MAX_STEPS = 5000
 
 
 @kernel
-def _sweep(starts: Any, sources: Any, rates: Any, outflow: Any, law: Any) -> None:
+def _sweep(starts: Any, sources: Any, rates: Any, outflow: Any, kept: float, law: Any) -> None:
     """Gauss-Seidel, down the states and up again: balance the flows of each in turn."""
     n = len(law)
     for step in range(2 * n):
         state = n - 1 - step if step < n else step - n
-        total = 0.0
+        total = kept * law[state]
         for entry in range(starts[state], starts[state + 1]):
             total += rates[entry] * law[sources[entry]]
         law[state] = total / outflow[state]
@@ -92,13 +92,15 @@ def _share_out(switch: Floats, law: Floats, dies: Any) -> Floats:
 
 
 def _solve(chain: Chain, inflow: Any, conditioned: bool, keeps_graph: bool = True) -> Floats:
-    single = chain.level == 1
+    single, exits = chain.level == 1, chain.exits
+    slowest = exits[single].min()
+    faster = exits - slowest * single
     if len(single) == 1:
         return np.ones(1)
     moving = np.asarray(inflow.sum(axis=0))
     # At larger rates, rounding eats the pivots.
     direct = chain.direct and moving.max() < 1e7
-    advance = _resolvent(inflow, moving + single * conditioned) if direct else np.copy
+    advance = _resolvent(inflow, moving + exits * conditioned) if direct else np.copy
 
     # One index type, so that the kernel compiles once.
     starts, sources = inflow.indptr.astype(np.int32), inflow.indices.astype(np.int32, copy=False)
@@ -115,9 +117,13 @@ def _solve(chain: Chain, inflow: Any, conditioned: bool, keeps_graph: bool = Tru
         if switch is not None:
             law = _share_out(switch, law, single & conditioned)
         law /= law.sum()
-        # Conditioning takes P(n = 1) from every outflow. This form does not cancel at small rates.
-        outflow = moving - ~single + law[~single].sum() if conditioned else moving
-        _sweep(starts, sources, inflow.data, outflow, law)
+        # Conditioning takes the rate of extinction from every outflow. This form does not cancel at
+        # small rates. What faster nodes add to that rate goes to the inflow, and so keeps signs.
+        outflow, kept = moving, 0.0
+        if conditioned:
+            outflow = moving + faster - slowest * ~single + slowest * law[~single].sum()
+            kept = float(faster @ law)
+        _sweep(starts, sources, inflow.data, outflow, kept, law)
         return law / law.sum()
 
     return _fixed_point(step, np.full(len(single), 1 / len(single)), tolerance)
@@ -143,12 +149,12 @@ def restarted_law(chain: Chain, targets: Integers) -> Floats:
     to, source = np.broadcast_arrays(targets, np.flatnonzero(chain.level == 1)[:, None])
     moves = to != source
     returns = sparse.csr_array(
-        (np.full(moves.sum(), 1 / to.shape[1]), (to[moves], source[moves])), chain.inflow.shape
+        (chain.exits[source[moves]] / to.shape[1], (to[moves], source[moves])), chain.inflow.shape
     )
     return _solve(chain, chain.inflow + returns, conditioned=False, keeps_graph=targets.ndim == 2)
 
 
 def lifespan(chain: Chain, law: Floats) -> float:
     """The mean time between two extinctions."""
-    flow = float(law[chain.level == 1].sum())
+    flow = float((law * chain.exits)[chain.level == 1].sum())
     return 1 / flow if flow > NEGLIGIBLE else np.inf

@@ -17,7 +17,7 @@ MAX_GRAPHS = 5000
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A Markov chain on the states with someone infected. Those with one die at rate 1."""
+    """A Markov chain on the states with someone infected. Those with one can die."""
 
     inflow: Any  # CSR: inflow[t, s] is the rate from state s to state t
     degree: Integers  # of each class
@@ -27,6 +27,15 @@ class Chain:
     index: Callable[[Integers], int]  # the state in which just these nodes are infected
     direct: bool  # whether an LU factorization is cheap
     switch: Any = None  # with rewiring, the inflow between graphs; each has a block of states
+    recovery: Floats | None = None  # of each node, in a static chain; otherwise 1
+
+    @property
+    def exits(self) -> Floats:
+        """The rate of extinction from each state."""
+        exits = (self.level == 1).astype(float)
+        if self.recovery is not None:
+            exits[exits > 0] = self.recovery  # such states come in the order of their nodes
+        return exits
 
     @property
     def level(self) -> Integers:
@@ -39,7 +48,9 @@ def _too_large(what: str) -> ValueError:
     return ValueError(f"too large to solve exactly: {what}. Simulate it instead")
 
 
-def _flips(adjacency: Floats, rate: float, classes: Integers) -> tuple[Any, Any, Any]:
+def _flips(
+    adjacency: Floats, rate: float, classes: Integers, recovery: Any = 1.0
+) -> tuple[Any, Any, Any]:
     """Inflow, infected and exposed of one graph. State s has the bits of s + 1 infected."""
     from scipy import sparse
 
@@ -50,10 +61,10 @@ def _flips(adjacency: Floats, rate: float, classes: Integers) -> tuple[Any, Any,
     exposed = np.zeros(infected.shape)
     for node in range(n):
         pressure = np.zeros(1)
-        for edges in adjacency[node]:
+        for edges in adjacency[:, node]:
             pressure = np.concatenate([pressure, pressure + edges])
         ill = (masks >> node) & 1 == 1
-        rates[:, node] = np.where(ill, rate * pressure[1:], 1.0)
+        rates[:, node] = np.where(ill, rate * pressure[1:], np.broadcast_to(recovery, n)[node])
         infected[classes[node]] += ill
         exposed[classes[node]] += np.where(ill, 0.0, pressure[1:])
     # The empty state would be number -1. Nothing flows from it, so any number serves.
@@ -68,13 +79,14 @@ def _mask(nodes: Integers) -> int:
     return sum(1 << int(node) for node in nodes) - 1
 
 
-def static(contacts: Any, degrees: Integers, rate: float) -> Chain:
+def static(contacts: Any, degrees: Integers, rate: float, recovery: Floats) -> Chain:
     """The chain of the infected set, given the sparse matrix of edges between different nodes."""
     if len(degrees) > MAX_NODES:
         raise _too_large(f"{len(degrees):,} nodes are connected, and the limit is {MAX_NODES}")
     degree, classes, counts = np.unique(degrees, return_inverse=True, return_counts=True)
-    inflow, infected, exposed = _flips(contacts.toarray(), rate, classes)
-    return Chain(inflow, degree, counts, infected, exposed, _mask, direct=len(degrees) <= 8)
+    inflow, infected, exposed = _flips(contacts.toarray(), rate, classes, recovery)
+    direct = len(degrees) <= 8
+    return Chain(inflow, degree, counts, infected, exposed, _mask, direct, recovery=recovery)
 
 
 def _switches(edges: Integers, limit: int) -> tuple[list[Any], list[tuple[int, int]]]:

@@ -102,7 +102,9 @@ def leading_mode(network: NetworkLike) -> Mode:
     >>> round(mode.eigenvalue, 6), round(mode.participation, 6), mode.core_index
     (10.0, 0.2525, 1)
     """
-    matrix = contacts(as_network(network))
+    g = as_network(network)
+    g._refuse_extras("comparing the leading mode with a star and a core")
+    matrix = contacts(g)
     if matrix.nnz == 0:
         raise ValueError("there is no leading eigenvector: no edge joins two different nodes")
     eigenvalue, vector = _leading(matrix)

@@ -4,7 +4,7 @@ Plain iteration takes about 1 / (rate / threshold - 1) steps. The map is concave
 method descends from rho = 1 to its largest fixed point, and at worst halves the error in a step.
 All the way the Jacobian, written as J = diag((1 + u)^2) - rate A, is symmetric and positive
 definite, and conjugate gradients solve it. Each component has its own threshold, and so its own
-iteration.
+iteration. With a recovery rate for each node, u is divided by it and J's diagonal multiplied.
 """
 
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ from .._jit import inline, kernel
 from .._results import Floats
 
 # The largest rho of a component is at least 1 - threshold / rate. Under this, it counts as 0.
-_EXTINCT = 2e-9
+EXTINCT = 2e-9
 _TOLERANCE = 1e-10
 _MAX_STEPS = 1000  # of Newton's method, and of the conjugate gradients in one of them
 _SETTLED, _FAILED = 0.0, -1.0
@@ -68,17 +68,18 @@ def _solve(matrix: Any, nodes: Any, rate: Any, work: Any, accuracy: Any) -> Any:
 
 @kernel
 def _newton(
-    matrix: Any, order: Any, bounds: Any, rate: Any, rho: Any, work: Any, change: Any, loose: Any
+    matrix: Any, nodes_of: Any, rate: Any, rho: Any, work: Any, change: Any, loose: Any
 ) -> None:
     """One step in each component whose last relative `change` is above 0."""
     step, residual, diagonal = work[0], work[1], work[2]
+    order, bounds, recovery = nodes_of
     for part in range(len(change)):
         if change[part] <= 0:
             continue
         nodes = order[bounds[part] : bounds[part + 1]]
         for i in nodes:
-            u = rate * _around(matrix, rho, i)
-            diagonal[i] = (1 + u) ** 2
+            u = rate * _around(matrix, rho, i) / recovery[i]
+            diagonal[i] = (1 + u) ** 2 * recovery[i]
             residual[i] = (rho[i] - u / (1 + u)) * diagonal[i]
         solved = _solve(matrix, nodes, rate, work, min(loose, max(change[part], 0.01)))
         top, moved = 0.0, 0.0
@@ -88,7 +89,7 @@ def _newton(
             top, moved = max(top, rho[i]), max(moved, abs(step[i]))
         if solved < 0:
             change[part] = _FAILED
-        elif top < _EXTINCT:
+        elif top < EXTINCT:
             change[part] = _SETTLED
             for i in nodes:
                 rho[i] = 0.0
@@ -98,7 +99,7 @@ def _newton(
             change[part] = max(moved / top, _TOLERANCE)
 
 
-def pressures(contacts: Any, falling_rates: Iterable[float]) -> Iterator[Floats]:
+def pressures(contacts: Any, recovery: Floats, falling_rates: Iterable[float]) -> Iterator[Floats]:
     """A rho, the infected contacts of each node, at each rate. Each state starts the next."""
     from scipy.sparse.csgraph import connected_components
 
@@ -114,7 +115,7 @@ def pressures(contacts: Any, falling_rates: Iterable[float]) -> Iterator[Floats]
         for loose in (0.1, 1e-8):
             rho, work, change = start.copy(), np.zeros((5, len(start))), np.ones(len(bounds) - 1)
             for _ in range(_MAX_STEPS):
-                _newton(matrix, order, bounds, rate, rho, work, change, loose)
+                _newton(matrix, (order, bounds, recovery), rate, rho, work, change, loose)
                 if not change.any():
                     return rho
                 if (change == _FAILED).any():

@@ -9,10 +9,12 @@ import numpy as np
 
 from .._results import Floats
 from ..networks import Network
+from ..networks._recovery import relative_recovery
+from ._directed import spectral_radius
 
 
 def contacts(g: Network) -> Any:
-    """The number of edges between each two nodes, as a CSR matrix. Loops infect nobody."""
+    """The number or weight of edges from each node to each, as CSR. Loops infect nobody."""
     matrix = g.to_scipy()
     rows = np.repeat(np.arange(g.n_nodes, dtype=np.int32), np.diff(matrix.indptr))
     matrix.data[rows == matrix.indices] = 0
@@ -61,8 +63,18 @@ def _transmitting(g: Network) -> Any:
 
 
 def qmf(g: Network) -> float:
-    """The inverse of the adjacency matrix's largest eigenvalue."""
-    return 1 / largest_eigenvalue(_transmitting(g).dot, g.n_nodes)
+    """The inverse of the largest eigenvalue of the weights, over the nodes' recovery rates."""
+    matrix, scale = _transmitting(g), 1.0
+    if g._extras:
+        # Shared between an edge's ends, the recovery rates leave a symmetric matrix so.
+        root = np.sqrt(relative_recovery(g))
+        matrix.data /= np.repeat(root, np.diff(matrix.indptr)) * root[matrix.indices]
+        matrix.data /= (scale := float(matrix.data.max()))
+    if not g.directed:
+        return 1 / (scale * largest_eigenvalue(matrix.dot, g.n_nodes))
+    if not (radius := spectral_radius(matrix)):
+        raise ValueError("there is no finite threshold: no directed path leads back to its start")
+    return 1 / (scale * radius)
 
 
 def pqmf(g: Network) -> float:

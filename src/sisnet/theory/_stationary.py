@@ -12,9 +12,10 @@ from .. import _memory, _validate
 from .._results import ByDegree, Floats, Row, Rows
 from ..networks import AnnealedNetwork, DegreeDistribution, Network, as_network
 from ..networks._distribution import as_distribution
-from . import _ame, _nimfa, _rna
+from ..networks._recovery import Recovery, as_given, relative_recovery, with_recovery
+from . import _ame, _directed, _nimfa, _rna
 from ._spectral import contacts
-from ._threshold import ALL_METHODS, Degrees, classes, rewiring_of
+from ._threshold import ALL_METHODS, Degrees, classes, refuse_extras, rewiring_of
 from ._units import Units
 
 METHODS = ("hmf", "qmf", "rna", "ame")
@@ -29,7 +30,8 @@ class Stationary(Row):
     prevalence
         The fraction of nodes that are infected.
     by_degree
-        rho_k and theta_k. Degree 0 has no edges, so its exposure is NaN.
+        rho_k and theta_k. Degree 0 has no edges, so its exposure is NaN. With weights or
+        directions the exposure is None.
     node_prevalence
         For "qmf" on a network with edges, the probability that each node is infected, in the
         order of its labels. Otherwise None.
@@ -112,14 +114,19 @@ def _by_node(g: Network, rates: list[float], units: Units) -> dict[float, Statio
     _memory.require(8 * g.n_nodes * len(rates), f"keeping every node at {len(rates):,} rates")
     degree, which, counts = np.unique(g.degrees, return_inverse=True, return_counts=True)
     scaled, states = [units.rate("rate", rate) for rate in rates], {}
-    for rate, own, around in zip(rates, scaled, _nimfa.pressures(contacts(g), scaled), strict=True):
+    recovery, plain = relative_recovery(g), g._weights is None and not g.directed
+    pressures = (_directed if g.directed else _nimfa).pressures(contacts(g), recovery, scaled)
+    for rate, each, around in zip(rates, scaled, pressures, strict=True):
+        own = each / recovery
         healthy = 1 / (1 + own * around)
         rho = own * around * healthy
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", divide="ignore"):
             theta = np.bincount(which, healthy * around) / (degree * np.bincount(which, healthy))
         states[rate] = Stationary(
             float(rho.mean()),
-            ByDegree(degree.astype(np.int64), np.bincount(which, rho) / counts, theta),
+            ByDegree(
+                degree.astype(np.int64), np.bincount(which, rho) / counts, theta if plain else None
+            ),
             node_prevalence=rho,
             rate=rate,
             method="qmf",
@@ -130,7 +137,7 @@ def _by_node(g: Network, rates: list[float], units: Units) -> dict[float, Statio
 
 @overload
 def stationary(
-    x: Degrees, *, rate: float, method: str = ..., rewiring: float = ..., recovery: float = ...
+    x: Degrees, *, rate: float, method: str = ..., rewiring: float = ..., recovery: Recovery = ...
 ) -> Stationary: ...
 
 
@@ -141,12 +148,12 @@ def stationary(
     rate: Sequence[float] | NDArray[Any],
     method: str = ...,
     rewiring: float = ...,
-    recovery: float = ...,
+    recovery: Recovery = ...,
 ) -> StationaryCurve: ...
 
 
 def stationary(
-    x: Degrees, *, rate: Any, method: str = "rna", rewiring: float = 0.0, recovery: float = 1.0
+    x: Degrees, *, rate: Any, method: str = "rna", rewiring: float = 0.0, recovery: Recovery = 1.0
 ) -> Stationary | StationaryCurve:
     """Return the state at which a theory comes to rest, at one infection rate or many.
 
@@ -166,7 +173,8 @@ def stationary(
 
         - "hmf", heterogeneous mean field.
         - "qmf", quenched mean field or NIMFA, node by node. It needs the edges. Each component
-          is infected above its own threshold. A million nodes take seconds.
+          is infected above its own threshold. A million nodes take seconds. It alone takes
+          weights, directions and a recovery rate for each node.
         - "rna", the rewired network approach: Eqs. (2), (3), (5), (6) and (7).
         - "ame", the approximate master equations (A1), for degrees up to 1000.
     rewiring
@@ -193,6 +201,8 @@ def stationary(
         options = ", ".join(map(repr, METHODS))
         raise ValueError(f"{method} gives only a threshold: for a state, choose from {options}")
     _validate.choice("method", method, METHODS)
+    x, recovery = with_recovery(x, recovery)
+    refuse_extras(x, method)
     units, many = Units(recovery), np.iterable(rate) and not isinstance(rate, str)
     rates = _validate.numbers("rate", rate).tolist() if many else [_validate.number("rate", rate)]
     switching, falling = rewiring_of(x, rewiring, units, method), sorted(set(rates), reverse=True)
@@ -210,7 +220,7 @@ def stationary(
             rho, theta = _by_class(*classes(p), method, units.rate("rate", each), switching)
             states[each] = state_of(p, rho, theta, rate=each, **solved)
     if not many:
-        return states[rates[0]]
+        return as_given(states[rates[0]], x)
     ordered = tuple(states[each] for each in rates)
     prevalence = np.array([state.prevalence for state in ordered])
-    return StationaryCurve(np.array(rates), prevalence, ordered, **solved)
+    return as_given(StationaryCurve(np.array(rates), prevalence, ordered, **solved), x)

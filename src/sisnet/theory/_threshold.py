@@ -7,10 +7,12 @@ from .._results import Floats
 from ..networks import (
     AnnealedNetwork,
     DegreeDistribution,
+    Network,
     NetworkLike,
     as_network,
 )
 from ..networks._distribution import as_distribution
+from ..networks._recovery import Recovery, with_recovery
 from . import _ame, _paired, _rna, _spectral
 from ._units import Units
 
@@ -42,6 +44,11 @@ def rewiring_of(x: Degrees, rewiring: float, units: Units, method: str = "rna") 
     return math.inf
 
 
+def refuse_extras(x: Degrees, method: str) -> None:
+    if method != "qmf" and isinstance(x, Network):
+        x._refuse_extras(f"unlike method='qmf', {method}")
+
+
 def finite(rate: float, method: str) -> float:
     """`rate`, unless a pair theory found no threshold."""
     if math.isinf(rate):
@@ -50,13 +57,15 @@ def finite(rate: float, method: str) -> float:
 
 
 def quick_methods(x: Degrees) -> tuple[str, ...]:
-    """The methods that take seconds at most. One that does not apply says so at once."""
+    """The methods that take seconds at most, and know of any weights or directions."""
+    if getattr(x, "_extras", ""):
+        return ("qmf",)
     slow = as_distribution(x).k_max > _QUICK_AME
     return tuple(method for method in ALL_METHODS if not (slow and method == "ame"))
 
 
 def threshold(
-    x: Degrees, *, method: str = "rna", rewiring: float = 0.0, recovery: float = 1.0
+    x: Degrees, *, method: str = "rna", rewiring: float = 0.0, recovery: Recovery = 1.0
 ) -> float:
     """Return the infection rate above which a theory predicts a lasting epidemic.
 
@@ -65,7 +74,7 @@ def threshold(
     x
         A degree distribution or a network. Of a network, only "qmf" and "pqmf" use more than
         the degrees that occur. An annealed network has no lasting edges, so "rna", "ame" and "qmf"
-        give it the "hmf" threshold.
+        give it the "hmf" threshold. Only "qmf" takes weights and directions.
     method
         Equations and tables are those of St-Onge et al., Phys. Rev. E 97, 022305 (2018).
 
@@ -85,7 +94,8 @@ def threshold(
         The rate at which each edge is switched, from 0 to ``math.inf``. Only "rna" and "ame" take
         one.
     recovery
-        The recovery rate. Every rate and time, given or returned, is in its units.
+        The recovery rate. Every rate and time, given or returned, is in its units. "qmf" takes one
+        for each node, as `sisnet.simulate` does.
 
     Raises
     ------
@@ -104,11 +114,13 @@ def threshold(
     0.0289
     """
     _validate.choice("method", method, ALL_METHODS)
+    x, recovery = with_recovery(x, recovery)
     units = Units(recovery)
     return units.rate_out(_threshold(x, method, rewiring_of(x, rewiring, units, method)))
 
 
 def _threshold(x: Degrees, method: str, rewiring: float) -> float:
+    refuse_extras(x, method)
     if method in ("qmf", "pqmf") and not isinstance(x, DegreeDistribution | AnnealedNetwork):
         g = as_network(x)
         return _spectral.qmf(g) if method == "qmf" else _spectral.pqmf(g)

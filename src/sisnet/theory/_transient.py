@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from .. import _validate
 from .._results import Floats, Integers, Row
 from ..networks import Network
+from ..networks._reach import downstream
 from ._balance import lifespan, restarted_law
 from ._chains import Chain
 from ._exact import Model
@@ -35,7 +36,7 @@ class _Start:
         if not np.all(np.isfinite(times) & (times >= 0)):
             raise ValueError("times must be finite and not negative")
         inflow = self.chain.inflow
-        generator = inflow - sparse.diags_array(inflow.sum(axis=0) + (self.chain.level == 1))
+        generator = inflow - sparse.diags_array(inflow.sum(axis=0) + self.chain.exits)
         law = np.bincount(self.states, minlength=len(values)) / len(self.states)
         means, now = np.empty(times.shape), 0.0
         for i in np.argsort(times, axis=None):
@@ -69,6 +70,8 @@ def _given(model: Model, initial: Iterable[Any]) -> tuple[_Start, int]:
     if nodes.size == 0 or nodes[-1] >= len(model.degrees):
         raise ValueError("initial must list one or more nodes of the network")
     parts = [part for part in model.parts() if np.isin(nodes, part).any()]
+    if model.directed:
+        parts = [np.unique(np.concatenate([downstream(model.contacts, node) for node in nodes]))]
     reached = np.sort(np.concatenate(parts))
     chain = model.chain(reached)
     return _Start(1.0, chain, np.array([chain.index(np.searchsorted(reached, nodes))])), len(parts)
@@ -81,6 +84,13 @@ def _drawn(model: Model, seed_degree: int | None) -> Iterator[_Start]:
         eligible = model.degrees == seed_degree
     if not eligible.any():
         raise ValueError(f"no node has degree {seed_degree}")
+    if model.directed:  # a chain must hold no state that its start cannot reach
+        for seed in np.flatnonzero(eligible).tolist():
+            part = downstream(model.contacts, seed)
+            chain = model.chain(part)
+            state = chain.index(np.searchsorted(part, [seed]))
+            yield _Start(1 / eligible.sum(), chain, np.array([state]))
+        return
     for part in model.parts():
         if len(seeds := np.flatnonzero(eligible[part])):
             chain = model.chain(part)

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from sisnet.networks._formats import source
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*which were dropped")
 GRAPH = nx.Graph({0: [1], 1: [2], 3: []})  # a path and a lone node
 A = nx.to_numpy_array(GRAPH, range(4))
 

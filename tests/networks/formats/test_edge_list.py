@@ -5,7 +5,7 @@ import pytest
 
 from sisnet.networks import as_network
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*which were dropped")
 
 
 @pytest.mark.parametrize(

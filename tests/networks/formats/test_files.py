@@ -14,7 +14,7 @@ from sisnet.networks import as_network, read_network
 from sisnet.networks._formats import source, table
 from sisnet.theory import threshold
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*which were dropped")
 EDGES = b"1 2\n2 30\n"
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from sisnet.networks import as_network
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*which were dropped")
 NODES = '<node id="a"/><node id="b"/>'
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from sisnet.networks import as_network, read_network
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*which were dropped")
 PATH = [[0, 1], [1, 2], [2, 3], [3, 4]]
 A = nx.to_numpy_array(nx.path_graph(5), dtype=int)
 
@@ -21,6 +21,7 @@ A = nx.to_numpy_array(nx.path_graph(5), dtype=int)
 def told(reader):
     """The message of a refusal or of the warnings, and the options that it offers, in order."""
     with warnings.catch_warnings(record=True, action="always") as caught:
+        warnings.filterwarnings("ignore", ".*which were dropped")
         try:
             reader()
             message = " ".join(str(x.message) for x in caught)

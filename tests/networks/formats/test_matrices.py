@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from sisnet.networks import as_network
 from sisnet.networks._formats import heading
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*which were dropped")
 BANNER = "%%MatrixMarket matrix coordinate"
 
 

@@ -10,7 +10,8 @@ from ..._results import Floats
 from .._columns import is_index, is_pair, is_time, is_weight
 from . import kernels as k
 from .common import NUMBER
-from .request import Ends, Request
+from .request import COLUMNS_HINT, COUNT_HINT, Ends, Request, weight_hint
+from .weights import is_entries, named
 
 MAX_COLUMNS = 40  # that are examined
 _KINDS = {
@@ -152,7 +153,7 @@ def roles(
         flags = words & _NO and words <= _NO | _YES and (words & _YES or len(column.values) > 1000)
         of_nodes = name and any(is_pair(name, x) or is_pair(x, name) for x in names or ())
         if flags and found[i] in (k.OTHER, k.WEIGHT) and not of_nodes:
-            request.doubt_flags(f"{name!r:.40}" if name else str(i + 1), min(words & _NO))
+            request.doubt_flags(i, name, min(words & _NO))
     others = [i for i, role in enumerate(found[: len(columns)]) if role == k.OTHER]
     if (
         len(others) == 1
@@ -160,7 +161,71 @@ def roles(
         and (columns[others[0]].numbers == 0).mean() > 0.2
     ):
         found[others[0]] = k.WEIGHT  # a count of contacts, whatever it is called
+
+    likely = _likely_weights(found, columns)
+    hints = [weight_hint(i, names[i] if names and i < len(names) else None) for i in likely]
+    if not request.weighted:
+        telling = [i for i in likely if not columns[i].distinct <= _YES]
+        if not telling or not any(map(is_entries, columns[telling[0]].distinct)):
+            request.weight_hint = hints[likely.index(telling[0])] if telling else None
+        return found
+    chosen = weight_column(request, names)
+    if chosen is None and (request.weight is True or _has_entries(likely, columns)):
+        if len(likely) > 1:
+            raise ValueError(
+                f"several columns could hold the weights: pass {' or '.join(hints[:6])}"
+            )
+        if not likely and width > 2:
+            raise ValueError(
+                "no column seems to hold weights: give weight= (--weight) the name or the "
+                f"position of one, or {COUNT_HINT}"
+            )
+        chosen = likely[0] if likely else None
+    elif chosen is None and request.names_weight:
+        header = f"the header is {names!r:.200}" if names else "there is no header"
+        raise ValueError(f"no column is called {request.weight!r:.60}: {header}")
+    found = [k.OTHER if role == k.WEIGHT else role for role in found]
+    if chosen is not None:
+        if chosen in nodes:
+            raise ValueError(f"the column of weights is also read as a node: {COLUMNS_HINT}")
+        if chosen >= width:
+            raise ValueError(
+                f"{weight_hint(chosen, None)} asks for more than the {width} columns that there "
+                "are: weight= counts from 0, and --weight from 1"
+            )
+        found[chosen] = k.WEIGHT
+        request.reading["weight_column"] = (
+            names[chosen] if names and chosen < len(names) else ""
+        ) or (chosen + 1)
     return found
+
+
+def weight_column(request: Request, names: list[str] | None) -> int | None:
+    """The column that the caller has named or numbered, if it is there."""
+    if not isinstance(request.weight, str):
+        return request.weight if type(request.weight) is int else None
+    same = named(names or [], request.weight)
+    if len(same) > 1:
+        raise ValueError(f"{len(same)} columns are called {request.weight!r:.60}")
+    return same[0] if same else None
+
+
+def _has_entries(likely: list[int], columns: list[Column]) -> bool:
+    return len(likely) == 1 and any(map(is_entries, columns[likely[0]].distinct))
+
+
+def _likely_weights(found: list[int], columns: list[Column]) -> list[int]:
+    """The column that is plainly the weight, or else all that could be."""
+    if k.WEIGHT in found:
+        return [found.index(k.WEIGHT)]
+
+    def could_be(column: Column) -> bool:
+        words = column.distinct if len(column.distinct) < 5 else set()
+        flags = words and {x.lower() for x in words} <= _NO | _YES
+        entries = any(is_entries(x) for x in column.values[:20])
+        return bool(column.kind in ("integer", "fraction") or flags or entries)
+
+    return [i for i, x in enumerate(columns[: len(found)]) if found[i] == k.OTHER and could_be(x)]
 
 
 def _looks_timed(column: Column, *, before_nodes: bool) -> bool:

@@ -23,6 +23,7 @@ from .table import Table
 # What KONECT and SNAP say about a network in the comments at the top.
 _KONECT = re.compile(rb"\s*+%[ \t]*+(sym|asym|bip)\b.*+(?:\n%[ \t]*+(\d{1,18})\s)?")
 _SNAP_DIRECTED = re.compile(rb"^#[ \t]*+Directed graph", re.MULTILINE)
+_SNAP_UNDIRECTED = re.compile(rb"^#[ \t]*+Undirected graph", re.MULTILINE)
 _SNAP_EDGES = re.compile(rb"^#[ \t]*+Nodes: *+\d++\s++Edges: *+(\d{1,18})\s", re.MULTILINE)
 _BRACKET = re.compile(r"[][()]")
 _BRACKETED = re.compile(r"[([]++[^][()]*+[])]++")
@@ -42,12 +43,14 @@ def parse(table: Table, sample: Sample, request: Request, listed: bytes | None =
     if konect:  # its columns are fixed: two nodes, a weight, a time
         request.columns = request.columns or ((0,), (1,))
         request.bipartite |= konect[1] == b"bip"
+        if request.weight is True and len(sample.rows[0][1]) > 2:
+            request.weight = 2
     request.reading["format"] = "bipartite" if request.bipartite else "edgelist"
     if size := _size_line(table, sample, request):
         sample, declared = Sample(sample.rows[1:], sample.whole), size[1]
         request.header = False
     layout, open_header = judge(table, sample, request)
-    if konect and layout.columns == (0, 1):
+    if konect and layout.columns == (0, 1) and not request.weighted:
         layout.roles[2:4] = [k.WEIGHT, k.TIME][: len(layout.roles[2:4])]
     scan = Scanner(table, layout, request)
     m = len(scan.ends) + scan.unpaired
@@ -74,8 +77,10 @@ def parse(table: Table, sample: Sample, request: Request, listed: bytes | None =
     counts = dict(zip(["weights", "times", "directions"], dropped, strict=True))
     if (konect and konect[1] == b"asym") or _SNAP_DIRECTED.search(top):
         counts["directions"] = len(ends)
+    values = scan.weights()
+    mutual = scan.mutual | bool((konect and konect[1] != b"asym") or _SNAP_UNDIRECTED.search(top))
     del scan  # its arrays are as large as the network's
-    return build(nodes, ends, request, unpaired=m - len(ends), **counts)
+    return build(nodes, ends, request, values, mutual, unpaired=m - len(ends), **counts)
 
 
 def _size_line(table: Table, sample: Sample, request: Request) -> tuple[int, int] | None:
@@ -189,10 +194,12 @@ def _doubt_rows(scan: Scanner, labels: Labels, ends: Integers, open_header: bool
         request.doubt(
             "uneven",
             f"line {scan.table.line(offset)} has {width} fields and most have {len(layout.roles)}; "
-            f"only the fields {a + 1} and {b + 1} of each line were read",
+            f"only the fields {a + 1} and {b + 1} of each line were read"
+            + " as nodes"
+            * request.weighted,
         )
     request.doubt_negative(labels)
-    if scan.signs.min() <= 0:
+    if scan.signs.min() <= 0 and request.weight is None:
         request.doubt_weight(scan.line((scan.signs <= 0).argmax()))
     u, v = labels[ends[0]].tolist()
     if open_header and len(ends) > 1 and not any((ends[1:] == x).any() for x in ends[0]):

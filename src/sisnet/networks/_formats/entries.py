@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._results import Floats, Integers
 from .._network import Network
+from . import weights
 from .common import build, check_declared, plain_labels, two_sides, undirected_entries
 from .request import Request, format_hint, ignore_hint
 
@@ -62,11 +63,18 @@ def network(matrix: Entries, request: Request, **dropped: int) -> Network:
     if (negative := kept & (matrix.values < 0)).any():
         request.doubt_weight(int(matrix.places[negative.argmax(), 0]) + matrix.text, "row")
     weighted = bool((kept & (matrix.values != 1)).any())
-    ends, directions = (ends[kept], 0) if request.bipartite else undirected_entries(ends[kept])
+    ends, values, directions = ends[kept], None, 0
+    if request.own_weights("a matrix"):
+        cells = matrix.places[kept] + matrix.text
+        values = weights.checked(
+            matrix.values[kept], lambda i: "row {}, column {}".format(*cells[i]), request
+        )
+    if not request.bipartite:
+        ends, values, directions = undirected_entries(ends, request, values)
     if matrix.text and isinstance(nodes, list):
         nodes = plain_labels(list(map(str, nodes)))
-    weights = len(ends) * weighted
-    return build(nodes, ends, request, directions=directions, weights=weights, **dropped)
+    dropped |= dict(directions=directions, weights=len(ends) * weighted)
+    return build(nodes, ends, request, values, request.bipartite, **dropped)
 
 
 def _nodes(matrix: Entries, request: Request) -> tuple[Any, Integers, Integers]:

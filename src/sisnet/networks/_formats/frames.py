@@ -9,7 +9,7 @@ from ..._results import Integers
 from .._columns import is_index, neighbour_columns
 from .._labels import Labels, number, number_objects
 from .._network import Network
-from . import entries, heading, matrix, weigh
+from . import entries, heading, matrix, weigh, weights
 from . import kernels as k
 from .column import MAX_COLUMNS, Column, roles
 from .common import INTEGER, NUMBER, apart, build, check_declared, joined
@@ -54,11 +54,16 @@ def from_array(x: Any, request: Request, *, rows: bool = False) -> Network:
     if array.ndim != 2 or array.shape[1] < 2:
         raise ValueError(f"an array must be a matrix, or edges of shape (m, 2), not {array.shape}")
     n, width = array.shape
+    if width == 3 and request.weighted and (rows or n != 3) and not request.format:
+        own = request.weight is True or request.weight == 2
+        if own and not request.columns:  # nothing is left to judge
+            request.columns, request.weight = ((0,), (1,)), 2
     if width == 2 and not (request.format or request.columns or request.ignore):
         request.require(120 * n, f"a network of {n:,} edges")
         labels, ends = number(array.ravel())
         request.doubt_negative(labels)
         return build(labels, ends, request)
+    rows = rows or request.names_weight
     if n == 2 < width and not (rows or request.columns or request.format in ("matrix", "adjlist")):
         fractions = array.dtype.kind == "f" and (array % 1 != 0).any()
         two_mode = request.bipartite and np.isin(array, (0, 1)).all()
@@ -76,7 +81,7 @@ def from_array(x: Any, request: Request, *, rows: bool = False) -> Network:
         )
     if rows and not request.format and (width == 3 or array.dtype == object):
         square = n == width and array.dtype != object and entries.is_adjacency(array)
-        request.format = "matrix" if square else "edgelist"
+        request.format = "matrix" if square and not request.names_weight else "edgelist"
     return from_columns(list(array.T), None, None, request)
 
 
@@ -90,6 +95,8 @@ def from_sparse(x: Any, request: Request) -> Network:
     cells.eliminate_zeros()
     cells = cells.tocoo()
     places = np.stack([cells.row, cells.col], axis=1, dtype=np.int64)
+    if cells.dtype.kind == "c" and request.own_weights("a matrix"):
+        raise ValueError(f"weights must be real numbers, not {cells.dtype}")
     values = np.abs(cells.data) if cells.dtype.kind == "c" else cells.data.astype(float)
     del cells
     return entries.network(entries.Entries(x.shape, places, values), request)
@@ -149,14 +156,21 @@ def from_columns(
             f"the columns are called {names!r:.60}, which may be the first edge: if so, give "
             "header=None to pandas",
         )
-    if k.WEIGHT in held and (low := kept & (_numbers(columns[held.index(k.WEIGHT)]) <= 0)).any():
+    values, mutual = None, np.zeros(1, bool)
+    if k.WEIGHT in held and request.weighted:
+        cells, places = columns[held.index(k.WEIGHT)][kept], np.flatnonzero(kept)
+        values = weights.checked(cells, lambda i: f"row {places[i]}", request)
+    elif k.WEIGHT in held and (low := kept & (_numbers(columns[held.index(k.WEIGHT)]) <= 0)).any():
         request.doubt_weight(int(low.argmax()), "row")
     n = len(positions)
-    weights, times = n * (k.WEIGHT in held or k.OTHER in held), n * (k.TIME in held)
+    counts = dict(weights=n * (k.WEIGHT in held or k.OTHER in held), times=n * (k.TIME in held))
+    if k.DIRECTION in held:
+        marks = np.array([x[:1].lower() for x in _texts(columns[held.index(k.DIRECTION)][kept])])
+        mutual, counts["directions"] = marks == "u", int((marks == "d").sum())
     nodes, positions = (
         apart(labels, positions, request) if request.bipartite else (labels, positions)
     )
-    return build(nodes, positions, request, weights=weights, times=times, unpaired=m - n)
+    return build(nodes, positions, request, values, mutual, unpaired=m - n, **counts)
 
 
 def _one_type(labels: Labels, ends: Integers, request: Request) -> tuple[Labels, Integers]:
@@ -244,7 +258,7 @@ def _rows(columns: list[Cells], names: list[str] | None, index: Cells | None) ->
 def _is_matrix(
     columns: list[Cells], names: list[str] | None, index: Cells | None, request: Request
 ) -> bool:
-    if request.columns or request.format == "edgelist":
+    if request.columns or request.format == "edgelist" or request.names_column:
         return False
     if index is not None and names and sorted(_texts(index[: len(names) + 1])) == sorted(names):
         return True

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from .._columns import is_time, is_weight
+from .._columns import is_time
 from .._network import Network
 from .common import Declared, unescaped
 from .request import Request
@@ -50,9 +50,8 @@ def parse(data: bytes, request: Request) -> Network:
             if in_item and kind == "node":
                 graph.node(item.get("id"), item.get("label", item.get("name")), start)
             elif in_item:
-                weight = next((value for name, value in item.items() if is_weight(name)), None)
                 timed = any(map(is_time, item))
-                graph.edge(item.get("source"), item.get("target"), start, weight, timed)
+                graph.edge(item.get("source"), item.get("target"), start, item, timed)
                 directions.append(item.get("directed"))
         elif key is None:
             if not _KEY.fullmatch(token):
@@ -83,5 +82,5 @@ def parse(data: bytes, request: Request) -> Network:
         raise ValueError("the file is cut short: it ends inside a list, or on a key")
     if not n_graphs:
         raise ValueError("there is no 'graph [', with which a GML network begins")
-    graph.dropped["directions"] = sum((x or directed).lower() in ("1", "true") for x in directions)
+    graph.directed.extend((x or directed).lower() in ("1", "true") for x in directions)
     return graph.network()

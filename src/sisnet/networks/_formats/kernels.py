@@ -114,11 +114,14 @@ def scan_lines(
     ends: Any,
     offsets: Any,
     signs: Any,
+    spans: Any,
+    mutual: Any,
 ) -> int:
     """Read lines from `offset`, and return the offset of the first that was not read.
 
     `data` ends in a newline, which ends every inner loop. A `separator` of 0 is white space.
     `heading` is the header's name for the column `a`, by which a repeated header is known.
+    `spans`, unless it is empty, takes where each row's weight starts and stops.
     """
     while offset < until and 2 * counts[NAMES] < len(slots):
         if data[offset] == _NEWLINE:
@@ -126,7 +129,7 @@ def scan_lines(
             continue
         i, column = offset, 0
         start_a = stop_a = start_b = stop_b = weighted = timed = directed = 0
-        sign = 1
+        sign, start_w, stop_w, undirected = 1, 0, 0, False
         while True:
             while _blank(data[i], separator):
                 i += 1
@@ -182,10 +185,11 @@ def scan_lines(
                     timed = 1
                 elif role == DIRECTION:
                     directed = int(data[start] | 32 == _LOWER_D)
+                    undirected = not directed
                 elif role != IGNORED:
                     weighted = 1
                     if role == WEIGHT:
-                        sign = _sign(data, start, stop)
+                        sign, start_w, stop_w = _sign(data, start, stop), start, stop
             column += 1
             if data[i] == _NEWLINE:
                 break
@@ -197,7 +201,9 @@ def scan_lines(
         row = counts[ROWS]
         ends[row, 0] = _code(data, start_a, stop_a, slots, counts)
         ends[row, 1] = _code(data, start_b, stop_b, slots, counts)
-        offsets[row], signs[row] = offset, np.int8(sign)
+        offsets[row], signs[row], mutual[row] = offset, np.int8(sign), undirected
+        if len(spans):
+            spans[row, 0], spans[row, 1] = start_w, stop_w
         counts[ROWS] += 1
         counts[WEIGHTS] += weighted
         counts[TIMES] += timed

@@ -9,10 +9,11 @@ from itertools import islice
 
 import numpy as np
 
-from ..._results import Integers
+from ..._results import Floats, Integers
 from .._labels import number
 from .._network import Network
 from . import kernels as k
+from . import weights
 from .common import COUNT, NUMBER, build, check_declared, sign, two_sides, undirected_entries
 from .request import Request, format_hint
 from .scan import Layout, Scanner
@@ -46,23 +47,30 @@ def parse(data: bytes, request: Request) -> Network:
     if n_rows != n_columns and symmetry != "general":
         raise ValueError(f"a matrix of {n_rows} by {n_columns} cannot be {symmetry}")
     shape, start, zeros = (n_rows, n_columns), table.next_line(offset), 0
+    wanted = request.own_weights("a matrix")
+    if wanted and (field == "complex" or symmetry == "skew-symmetric"):
+        raise ValueError("weights must be real and not negative, and this matrix's values are not")
     if storage == "coordinate":
-        ends, zeros, weighted = _coordinates(table, start, shape, count[0], field, request)
+        ends, values, zeros, weighted = _coordinates(table, start, shape, count[0], field, request)
     else:
-        ends, weighted = _array(table, start, shape, symmetry, request), True
+        (ends, values), weighted = _array(table, start, shape, symmetry, request), True
 
     directions = 0
     if request.bipartite:
         if symmetry != "general":
-            ends = np.concatenate([ends, ends[ends[:, 0] != ends[:, 1], ::-1]])
+            off = ends[:, 0] != ends[:, 1]
+            ends = np.concatenate([ends, ends[off, ::-1]])
+            values = None if values is None else np.concatenate([values, values[off]])
         ends[:, 1] += n_rows
         sides = two_sides(range(1, n_rows + 1), range(1, n_columns + 1), request)
     elif symmetry == "general":
-        ends, directions = undirected_entries(ends)
+        ends, values, directions = undirected_entries(ends, request, values)
     return build(
         sides if request.bipartite else np.arange(1, n_rows + 1),
         ends,
         request,
+        values,
+        request.bipartite or symmetry != "general",
         directions=directions,
         weights=len(ends) * weighted,
         zeros=zeros,
@@ -77,8 +85,8 @@ def _check_count(found: int, declared: int) -> None:
 
 def _coordinates(
     table: Table, start: int, shape: tuple[int, int], count: int, field: str, request: Request
-) -> tuple[Integers, int, bool]:
-    """The positions of the entries but zeros, the number of zeros, and whether there are values."""
+) -> tuple[Integers, Floats | None, int, bool]:
+    """The entries but zeros, their weights if wanted, the zeros, and whether any has a value."""
     values = {"pattern": [], "complex": [k.WEIGHT, k.OTHER]}.get(field, [k.WEIGHT])
     roles = [k.IGNORED, k.IGNORED, *values]
     scan = Scanner(
@@ -104,12 +112,14 @@ def _coordinates(
     if (scan.signs < 0).any():
         request.doubt_weight(scan.line(scan.signs.argmin()))
     kept = scan.signs != 0
-    return ends[kept] - 1, len(ends) - int(kept.sum()), bool(scan.counts[k.WEIGHTS])
+    found = scan.weights() if request.own_weights("a matrix") else None
+    found = None if found is None else found[kept]
+    return ends[kept] - 1, found, len(ends) - int(kept.sum()), bool(scan.counts[k.WEIGHTS])
 
 
 def _array(
     table: Table, start: int, shape: tuple[int, int], symmetry: str, request: Request
-) -> Integers:
+) -> tuple[Integers, Floats | None]:
     """Values stand column by column, and if they are mirrored only below the diagonal."""
     n_rows, n_columns = shape
     skip = symmetry == "skew-symmetric"
@@ -117,13 +127,18 @@ def _array(
     declared = n_rows * n_columns if general else (n_rows - skip) * (n_rows - skip + 1) // 2
     places = ((i, j) for j in range(n_columns) for i in range(0 if general else j + skip, n_rows))
     rows, ends, found = table.rows(start), [], 0
+    wanted, cells, offsets = request.own_weights("a matrix"), [], []
     for (offset, fields), place in zip(islice(rows, declared), places, strict=False):
         if len(fields) > 2 or not all(map(NUMBER.fullmatch, fields)):
             raise ValueError(f"line {table.line(offset)} is not one value: {fields!r:.60}")
         found += 1
         if any(map(sign, fields)):
             ends.append(place)
-        if sign(fields[0]) < 0 and "weight" not in request.doubts:
+            if wanted:
+                cells.append(fields[0])
+                offsets.append(offset)
+        if sign(fields[0]) < 0 and "weight" not in request.doubts and request.weight is None:
             request.doubt_weight(table.line(offset))
     _check_count(found + sum(1 for _ in rows), declared)
-    return np.array(ends, np.int64).reshape(-1, 2)
+    values = weights.checked(cells, lambda i: f"line {table.line(offsets[i])}", request)
+    return np.array(ends, np.int64).reshape(-1, 2), values if wanted else None

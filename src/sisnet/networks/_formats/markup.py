@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from .._columns import is_time, is_weight
+from .._columns import is_time
 from .._network import Network
 from .common import Declared, line_at
 from .request import Request
@@ -69,6 +69,7 @@ class _Reader:
         self.keys: dict[tuple[str, str], str] = {}  # GEXF numbers those of nodes and edges apart
         self.owner = "all"  # of the attributes that are being declared
         self.key = ""  # of the value whose text is being collected
+        self.declared = ""  # the name of the last attribute, if edges can have it
         self.text: list[str] = []
 
     @property
@@ -80,6 +81,8 @@ class _Reader:
         self.path.append(tag)
         if parent is None and tag not in ("graphml", "gexf"):
             raise ValueError(f"this XML is <{tag:.40}>, and neither GraphML nor GEXF")
+        if parent is None and tag == "gexf":
+            self.graph.defaults["weight"] = "1"  # which Gephi does not write
         if len(self.path) > _MAX_DEPTH:
             raise ValueError(f"line {self.line} nests more than {_MAX_DEPTH} elements")
         if tag in ("node", "edge") and parent in ("graph", "nodes", "edges"):
@@ -95,6 +98,9 @@ class _Reader:
         elif tag in ("key", "attribute") and "id" in attributes:
             name = attributes.get("attr.name", attributes.get("title", attributes["id"]))
             self.keys[self.owner, attributes["id"]] = name.lower()
+            self.declared = name.lower() * (attributes.get("for", self.owner) in ("edge", "all"))
+        elif tag == "default" and parent in ("key", "attribute") and not self.items:
+            self.key, self.text = self.declared, []
         elif tag == "attributes":
             self.owner = attributes.get("class", "all")
         elif tag == "data" and parent not in ("node", "edge"):
@@ -119,6 +125,8 @@ class _Reader:
         depth, tag = len(self.path), self.path.pop()
         if tag == "graph":
             self.directed.pop()
+        elif self.key and tag == "default" and not self.items:
+            self.graph.defaults[self.key], self.key = "".join(self.text), ""
         elif self.key and self.items and tag in ("data", "NodeLabel"):
             if text := "".join(self.text).strip():
                 self.items[-1].values.setdefault(self.key, text)
@@ -130,9 +138,9 @@ class _Reader:
                 label = given.get("label") or values.get("label") or values.get("name")
                 self.graph.node(given.get("id"), label, item.line)
                 return
-            weight = next((x for name, x in (values | given).items() if is_weight(name)), None)
+            has = values | given
             timed = any(map(is_time, values)) or any(name in given for name in _GEXF_TIMES)
-            self.graph.edge(given.get("source"), given.get("target"), item.line, weight, timed)
+            self.graph.edge(given.get("source"), given.get("target"), item.line, has, timed)
             own = given.get("directed", given.get("type"))
             directed = own in ("true", "1", "directed") if own else any(self.directed[-1:])
-            self.graph.dropped["directions"] += directed
+            self.graph.directed.append(directed)

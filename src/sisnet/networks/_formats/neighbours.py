@@ -77,7 +77,7 @@ def _network(table: Table, lists: Iterable[list[str]], request: Request) -> Netw
         sum(map(data.count, {table.separator.encode() or b" ", b"\t"})),
     )
     entries = min(marks, len(data) // 2)
-    request.require(110 * entries + 100 * lines, f"reading {entries:,} neighbours")
+    request.require(100 * entries + 100 * lines, f"reading {entries:,} neighbours")
     position: dict[str, int] = {}
     ends, unpaired = array("q"), 0
     for names in lists:

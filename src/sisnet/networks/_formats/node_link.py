@@ -9,8 +9,9 @@ import numpy as np
 from .._columns import end_columns, is_time, is_weight
 from .._network import Network
 from . import objects
-from .common import build, display_labels, sign
+from .common import build, display_labels, sign, undirected_entries
 from .request import Request
+from .weights import Attributes
 
 # No line of JSON begins like this: it is a comment, or the fence around code that was pasted.
 _WRAPPING = re.compile(rb"^(?:#|//|```).*", re.MULTILINE)
@@ -75,7 +76,7 @@ def _graph(content: dict[str, Any], request: Request) -> Network:
         rows = zip(labels, content["adjacency"], strict=False)
         links = [{**x, "source": node, "target": x["id"]} for node, row in rows for x in row]
 
-    keys, weights, times = [], 0, 0
+    keys, weights, times, attributes = [], 0, 0, Attributes(request)
     kinds: dict[tuple[str, ...], Any] = {}  # most edges have the same attributes
     for i, link in enumerate(map(_inner, links)):
         link = (
@@ -90,6 +91,8 @@ def _graph(content: dict[str, Any], request: Request) -> Network:
             raise ValueError(f"edge {i + 1} of the JSON has no source or no target: {link!r:.60}")
         keys += [_hashable(link[names[j]]) for j in pair]
         weights, times = weights + bool(weight), times + timed
+        inner = link.get("attributes", link.get("metadata"))
+        attributes.add(inner | link if isinstance(inner, dict) else link)
         if weight and sign(str(link[weight[0]])) <= 0:
             request.doubt_weight(i + 1, "edge")
 
@@ -106,4 +109,11 @@ def _graph(content: dict[str, Any], request: Request) -> Network:
         ends = [position[x] for x in keys]
     directions = len(ends) // 2 * (content.get("directed") is True)
     counts = {"directions": directions, "weights": weights, "times": times}
-    return build(labels, np.array(ends, np.int64), request, **counts)
+    values = attributes.values(lambda i: f"edge {i + 1}")
+    pairs, mutual = np.array(ends, np.int64).reshape(-1, 2), content.get("directed") is False
+    if "links" not in content and "edges" not in content and not directions:
+        # This form lists an undirected edge at both of its ends.
+        mutual = False
+        if request.weighted:
+            pairs, values, _ = undirected_entries(pairs, request, values)
+    return build(labels, pairs, request, values, mutual, **counts)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._results import Integers
 from .._columns import end_columns
 from .._labels import number_objects
 from .._network import Network
@@ -14,11 +15,14 @@ from . import frames
 from .column import MAX_COLUMNS
 from .common import apart, build, undirected_entries
 from .request import Request, format_hint
+from .weights import Attributes
 
 _NUMBERS: Any = (int, float, np.number, np.bool_)
 
 
 def convert(x: Any, request: Request) -> Network:
+    if isinstance(x, Network):
+        return _changed(x, request)
     converters: list[tuple[tuple[str, ...], Callable[[Any, Request], Network]]] = [
         (("is_multigraph", "nodes", "edges"), _from_networkx),
         (("get_edgelist", "vcount"), _from_igraph),
@@ -62,20 +66,32 @@ def _from_sparse(x: Any, request: Request) -> Network:
 
 def _from_rows(rows: Iterable[Any], request: Request) -> Network:
     values: list[Any] = []
-    width, weights, tuples = 0, 0, True
+    width, weights, tuples, attributes = 0, 0, True, Attributes(request)
+    by_edge = isinstance(rows, Mapping)  # as networkx's view of the edges, or {(i, j): weight}
+    direction = getattr(getattr(rows, "_graph", None), "is_directed", None)
     for i, row in enumerate(rows):
         # A string of two letters would unpack as well.
         cells = () if isinstance(row, str | bytes | dict) or not np.iterable(row) else tuple(row)
+        has: Any = {}
         if len(cells) > 2 and isinstance(cells[-1], Mapping):  # networkx's edges(data=True)
-            weights += cells[-1].get("weight") is not None
-            cells = cells[:2]
+            has, cells = cells[-1], cells[:2]
+        elif by_edge and isinstance(rows, Mapping) and cells:
+            has = _attributes(rows[row])
+            cells = cells[:2] if request.weighted else cells
+        if has:
+            weights += has.get("weight") is not None
+        attributes.add(has)
         width = width or len(cells)
         if len(cells) != width or width < 2:
             wanted = "a pair of node labels" if width <= 2 else f"as long as the first, {width}"
             raise ValueError(f"each edge must be {wanted}, but item {i} is {row!r:.60}")
         tuples &= isinstance(row, tuple)
         values += cells
+    found = attributes.values(lambda i: f"item {i}") if width == 2 else None
     if width > 2 or request.columns or request.ignore or request.format == "matrix":
+        if found is not None:
+            edges = zip(values[::2], values[1::2], found.tolist(), strict=True)
+            values, width, request.weight = [*chain.from_iterable(edges)], 3, True
         table = np.fromiter(values, object, len(values))
         if all(isinstance(x, _NUMBERS) and not abs(x) >= 2**53 for x in values):
             table = np.array(values)
@@ -85,7 +101,14 @@ def _from_rows(rows: Iterable[Any], request: Request) -> Network:
     ends = ends.reshape(-1, 2)
     if request.bipartite:
         nodes, ends = apart(nodes, ends, request)
-    return build(nodes, ends, request, weights=weights)
+    directions = len(ends) * bool(direction and direction())
+    mutual = bool(direction and not direction())
+    return build(nodes, ends, request, found, mutual, weights=weights, directions=directions)
+
+
+def _attributes(value: Any) -> Mapping[Any, Any]:
+    """What a dict holds for an edge: its attributes, its weight, or nothing."""
+    return value if isinstance(value, Mapping) else {} if value is None else {"weight": value}
 
 
 def _is_by_node(x: Mapping[Any, Any]) -> bool:
@@ -117,7 +140,7 @@ def _from_mapping(x: Mapping[Any, Any], request: Request) -> Network:
                 )
     _no_columns(request, "a dict of neighbours")
     pairs: list[Any] = []
-    weights = zeros = 0
+    weights, zeros, attributes = 0, 0, Attributes(request)
     for node, neighbours in x.items():
         for other in neighbours:
             value = neighbours[other] if isinstance(neighbours, Mapping) else None
@@ -125,18 +148,20 @@ def _from_mapping(x: Mapping[Any, Any], request: Request) -> Network:
                 zeros += 1
             elif not (request.ignores(node) or request.ignores(other)):
                 pairs += node, other
+                attributes.add(_attributes(value))
                 weights += (
                     "weight" in value if isinstance(value, Mapping) else value not in (None, 1)
                 )
     nodes: Any
     nodes, positions = number_objects([*pairs, *(v for v in x if not request.ignores(v))])
     ends, directions = positions[: len(pairs)].reshape(-1, 2), 0
+    values = attributes.values(lambda i: f"the edge {tuple(pairs[2 * i : 2 * i + 2])!r:.80}")
     if request.bipartite:
         nodes, ends = apart(nodes, ends, request)
     else:
-        ends, directions = undirected_entries(ends)
-    weights = len(ends) * bool(weights)
-    return build(nodes, ends, request, directions=directions, weights=weights, zeros=zeros)
+        ends, values, directions = undirected_entries(ends, request, values)
+    counts = dict(directions=directions, weights=len(ends) * bool(weights), zeros=zeros)
+    return build(nodes, ends, request, values, **counts)
 
 
 def _from_networkx(graph: Any, request: Request) -> Network:
@@ -144,12 +169,38 @@ def _from_networkx(graph: Any, request: Request) -> Network:
     labels, positions = number_objects([*graph.nodes, *chain.from_iterable(graph.edges())])
     ends = positions[len(graph) :].reshape(-1, 2)
     weights = sum(weight is not None for _, _, weight in graph.edges(data="weight"))
-    return build(labels, ends, request, directions=len(ends) * graph.is_directed(), weights=weights)
+    attributes = Attributes(request, (has for _, _, has in graph.edges(data=True)))
+    return _from_graph(labels, ends, attributes, graph.is_directed(), weights)
 
 
 def _from_igraph(graph: Any, request: Request) -> Network:
     request.refuse_options("a graph")
     ends = np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
     labels = graph.vs["name"] if graph.is_named() else np.arange(graph.vcount())
-    directions, weights = len(ends) * graph.is_directed(), len(ends) * graph.is_weighted()
-    return build(labels, ends, request, directions=directions, weights=weights)
+    attributes = Attributes(request, (edge.attributes() for edge in graph.es))
+    return _from_graph(
+        labels, ends, attributes, graph.is_directed(), len(ends) * graph.is_weighted()
+    )
+
+
+def _from_graph(
+    labels: Any, ends: Integers, attributes: Attributes, directed: bool, weights: int
+) -> Network:
+    def where(i: int) -> str:
+        return f"the edge {tuple(np.asarray(labels, object)[ends[i]].tolist())!r:.80}"
+
+    counts = dict(directions=len(ends) * directed, weights=weights)
+    return build(labels, ends, attributes.request, attributes.values(where), not directed, **counts)
+
+
+def _changed(network: Network, request: Request) -> Network:
+    """A network with the weights and directions that are asked for: itself, if it has them."""
+    weighted, own = network._weights is not None, request.own_weights("a Network")
+    directed = network.directed if request.directed is None else request.directed
+    same_weights = request.weight is None or (own if weighted else request.weight is False)
+    if same_weights and directed == network.directed:
+        return network
+    values = network.weights if same_weights else None
+    request.directed = directed
+    made = build(network.labels, network._listed()[0], request, values, not network.directed)
+    return made._with(dropped=network.dropped)

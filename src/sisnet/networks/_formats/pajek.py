@@ -4,10 +4,14 @@ import io
 import re
 from array import array
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from ..._results import Floats
 from .._network import Network
+from . import weights
 from .common import COUNT, NUMBER, build, check_declared, display_labels, sign, unescaped
 from .common import undirected_entries as undirected
 from .request import Request
@@ -25,7 +29,8 @@ def parse(data: bytes, request: Request) -> Network:
     listed = re.search(rb"(?i)\*(arcslist|edgeslist)", data) and data.count(b" ") + data.count(
         b"\t"
     )
-    request.require(110 * (lines + (listed or 0)), f"reading {lines:,} lines")
+    per_edge = 115 + 150 * request.weighted
+    request.require(per_edge * (lines + (listed or 0)), f"reading {lines:,} lines")
     reader = _Reader(request)
     for number, raw in enumerate(io.BytesIO(data), 1):
         if (line := raw.decode().strip()) and line[0] not in "%#":
@@ -49,7 +54,11 @@ class _Reader:
         self.shown: dict[int, str] = {}
         self.by_label: dict[str, int | None] = {}
         self.ends = array("q")
+        self.mutual = bytearray()  # for each edge, whether it is no arc
+        self.weighted = request.own_weights("a Pajek file")
+        self.values: list[tuple[int, str | float | None]] = []  # with their lines, if `weighted`
         self.cells: list[tuple[int, int]] = []
+        self.cell_values: list[tuple[int, str]] = []
         self.n_cells, self.weighted_cells = 0, False
         self.dropped: Counter[str] = Counter()
 
@@ -70,20 +79,33 @@ class _Reader:
             self._matrix_row(words, number)
         elif self.section.endswith("list"):
             # A minus marks an arc that runs the other way.
-            source, *targets = (self._position(word.removeprefix("-")) for word in words)
-            for target in targets:
-                self.ends.extend((source, target))
-            self.dropped["directions"] += len(targets) * (self.section == "arcslist")
+            first, *others = (self._position(word.removeprefix("-")) for word in words)
+            for word, other in zip(words[1:], others, strict=True):
+                source, target = (other, first) if word[:1] == "-" else (first, other)
+                self._add(source, target, number, 1.0)  # a list has no place for a weight
         else:
             if len(words) < 2:
                 raise _Malformed("does not name two vertices")
-            self.ends.extend((self._position(words[0]), self._position(words[1])))
-            self.dropped["directions"] += self.section == "arcs"
+            weight = words[2] if len(words) > 2 else None
+            self._add(self._position(words[0]), self._position(words[1]), number, weight)
             self.dropped["times"] += "[" in line and _INTERVAL.search(line) is not None
             if len(words) > 2 and NUMBER.fullmatch(words[2]):
                 self.dropped["weights"] += 1
                 if sign(words[2]) <= 0:
                     self.request.doubt_weight(number)
+
+    def _add(self, source: int, target: int, line: int, weight: str | float | None) -> None:
+        self.ends.extend((source, target))
+        self.mutual.append(self.section.startswith("edges"))
+        self.dropped["directions"] += self.section.startswith("arcs")
+        if self.weighted:
+            self.values.append((line, weight))
+
+    def _checked(self, values: Sequence[tuple[int, Any]]) -> Floats | None:
+        if not self.weighted:
+            return None
+        cells = [value for _, value in values]
+        return weights.checked(cells, lambda i: f"line {values[i][0]}", self.request)
 
     def _begin(self, words: list[str], number: int) -> None:
         self._end_matrix()
@@ -138,6 +160,7 @@ class _Reader:
             if sign(word):
                 self.cells.append((cell // n_columns, self.first_mode + cell % n_columns))
                 self.weighted_cells |= float(word.replace(",", ".")) != 1
+                self.cell_values += [(number, word)] * self.weighted
             if sign(word) < 0:
                 self.request.doubt_weight(number)
         self.n_cells += len(words)
@@ -151,12 +174,15 @@ class _Reader:
                 f"the {n_rows} by {n_columns} matrix is cut short after {self.n_cells} entries"
             )
         edges = np.array(self.cells, np.int64).reshape(-1, 2)
+        values = self._checked(self.cell_values)
         if not self.first_mode:
-            edges, directions = undirected(edges)
+            edges, values, directions = undirected(edges, self.request, values)
             self.dropped["directions"] += directions
         self.dropped["weights"] += len(edges) * self.weighted_cells
         self.ends.extend(edges.ravel().tolist())
-        self.cells, self.n_cells, self.weighted_cells = [], 0, False
+        self.mutual.extend([bool(self.first_mode)] * len(edges))
+        self.values += [] if values is None else [(0, x) for x in values.tolist()]
+        self.cells, self.cell_values, self.n_cells, self.weighted_cells = [], [], 0, False
 
     def network(self) -> Network:
         self._end_matrix()
@@ -165,9 +191,10 @@ class _Reader:
         if not self.ends:
             raise ValueError("there are no edges: the file lists none, or is cut short")
         ends = np.frombuffer(self.ends, np.int64)
+        given = ends, self.request, self._checked(self.values), np.frombuffer(self.mutual, bool)
         if not any(self.shown.values()):
-            return build(np.arange(1, self.n + 1), ends, self.request, **self.dropped)
+            return build(np.arange(1, self.n + 1), *given, **self.dropped)
         self.request.require(600 * self.n + 48 * len(ends), f"naming {self.n:,} nodes")
         ids = [str(i + 1) for i in range(self.n)]
         labels = display_labels(ids, [self.shown.get(i) for i in range(self.n)])
-        return build(labels, ends, self.request, **self.dropped)
+        return build(labels, *given, **self.dropped)

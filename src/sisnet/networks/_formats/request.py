@@ -11,6 +11,7 @@ import numpy as np
 
 from ... import _memory, _validate
 from .._labels import Labels
+from .._network import Dropped
 
 FORMATS = (
     *("edgelist", "bipartite", "adjlist", "sif", "matrix"),
@@ -22,6 +23,8 @@ Chosen = int | str | Sequence[int | str]
 
 HEADER_HINT = "pass header=True or header=False (--header yes or --header no)"
 COLUMNS_HINT = "pass columns= (--columns A,B) to say which columns hold the nodes"
+COUNT_HINT = 'pass weight="count" (--weight count) to weigh a pair by how often it is listed'
+LEFT_OUT = "the source has "  # how the warning about dropped weights and directions begins
 
 
 @dataclass
@@ -34,12 +37,16 @@ class Request:
     ignore: list[Any] | None = None
     part: str | None = None
     simple: bool = True
+    weight: bool | int | str | None = None
+    directed: bool | None = None
     bipartite: bool = False
+    # The option that would keep the source's weights. None if its further columns are no numbers.
+    weight_hint: str | None = "weight=True (--weight)"
     held: int = 0  # bytes that stay in memory while the network is built
     doubts: dict[str, str] = field(default_factory=dict)
     reading: dict[str, Any] = field(
         default_factory=lambda: dict.fromkeys(
-            ["format", "part", "columns", "column_names", "sample_row"]
+            ["format", "part", "columns", "column_names", "weight_column", "sample_row"]
         )
     )
 
@@ -66,7 +73,43 @@ class Request:
             ignore = (
                 list(ignore) if np.iterable(ignore) and not isinstance(ignore, str) else [ignore]
             )
+        weight, directed = others.pop("weight", None), others.pop("directed", None)
+        if isinstance(weight, bool | np.bool_):
+            weight = bool(weight)
+        elif isinstance(weight, int | np.integer) and weight >= 0:
+            weight = int(weight)
+        elif not isinstance(weight, str | None):
+            raise ValueError(
+                'weight must be a name, the position of a column, True, "count" or False, '
+                f"not {weight!r:.60}"
+            )
+        if not isinstance(directed, bool | np.bool_ | None):
+            raise ValueError(f"directed must be True, False or None, not {directed!r:.60}")
+        others |= dict(weight=weight, directed=None if directed is None else bool(directed))
         return cls(format, columns, ignore=ignore, bipartite=format == "bipartite", **others)
+
+    @property
+    def weighted(self) -> bool:
+        return self.weight is not None and self.weight is not False
+
+    @property
+    def names_weight(self) -> bool:
+        """Whether the weights are to come from a certain column or attribute."""
+        return self.weighted and self.weight is not True and self.weight != "count"
+
+    @property
+    def names_column(self) -> bool:
+        """Whether the choice of weights says that a table is a list of edges, and no matrix."""
+        return self.names_weight and self.weight != "weight"
+
+    def own_weights(self, what: str) -> bool:
+        """Whether to keep the values of a source that has only one for each edge."""
+        if self.names_column:
+            raise ValueError(
+                f"{what} has no column {self.weight!r:.60}: for its own values, pass weight=True "
+                "(--weight)"
+            )
+        return self.weighted and self.weight != "count"
 
     @cached_property
     def ignored(self) -> set[str]:
@@ -104,18 +147,38 @@ class Request:
         self.doubts.setdefault(kind, message)
 
     def doubt_weight(self, line: int, unit: str = "line") -> None:
-        self.doubt(
-            "weight",
-            f"{unit} {line} has a weight of zero or less. Weights are dropped, so every such edge "
-            "counts like any other: remove those that stand for no contact",
-        )
+        if self.weight is None:
+            self.doubt(
+                "weight",
+                f"{unit} {line} has a weight of zero or less. Weights are dropped, so every such "
+                f"edge counts like any other: with {self.weight_hint or 'weight= (--weight)'} they "
+                "are kept, 0 is no edge, and a negative one is refused",
+            )
 
-    def doubt_flags(self, column: str, no: str) -> None:
-        self.doubt(
-            "weight",
-            f"the column {column} holds only zeros and ones, or no and yes. A row with a weight "
-            f"of zero counts like any other: if {no!r} means no contact, remove those rows",
-        )
+    def doubt_flags(self, i: int, name: str | None, no: str) -> None:
+        if self.weight is None:
+            self.doubt(
+                "weight",
+                f"the column {name or i + 1!r:.40} holds only zeros and ones, or no and yes. A row "
+                f"with a weight of zero counts like any other: if {no!r} means no contact, pass "
+                + weight_hint(i, name),
+            )
+
+    def doubt_dropped(self, dropped: Dropped) -> None:
+        """One warning for the weights and directions that the caller has said nothing about."""
+        lost = {}
+        unsaid = self.weight is None and "weight" not in self.doubts
+        if dropped.weights and self.weight_hint and unsaid:
+            lost["weights"] = self.weight_hint, "weight=False"
+        if dropped.directions and self.directed is None:
+            lost["directions"] = "directed=True (--directed)", "directed=False"
+        if lost:
+            keep, drop = (" and ".join(x) for x in zip(*lost.values(), strict=True))
+            self.doubt(
+                "dropped",
+                f"{LEFT_OUT}{' and '.join(lost)}, which were dropped: pass {keep} to as_network or "
+                f"read_network to keep them, or {drop} to drop them without this warning",
+            )
 
     def doubt_negative(self, labels: Labels) -> None:
         if labels.dtype == object:
@@ -140,6 +203,12 @@ def columns_hint(a: int | Sequence[int], b: int | Sequence[int]) -> str:
     ends = [(x,) if isinstance(x, int) else tuple(x) for x in (a, b)]
     typed = ",".join("+".join(str(i + 1) for i in end) for end in ends)
     return f"columns={tuple(end if len(end) > 1 else end[0] for end in ends)} (--columns {typed})"
+
+
+def weight_hint(i: int, name: str | None) -> str:
+    if name and len(name) <= 60 and name.isprintable() and not name.isdecimal():
+        return f"weight={name!r} (--weight={shlex.quote(name)})"
+    return f"weight={i} (--weight={i + 1})"
 
 
 def format_hint(name: str) -> str:

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._results import Floats
 from . import kernels as k
+from . import weights
 from .common import NUMBER, joined, sign
 from .request import COLUMNS_HINT, Ends, Request
 from .table import Table
 
 COMPILE_ABOVE = 2**22  # bytes. Python reads that much in less time than Numba takes to compile.
 _SLICE = 2**24  # bytes between two chances for Ctrl-C
-_FIRST_SLOTS = 2**12
+_FIRST_SLOTS = _BLOCK = 2**12
 _PLAIN = re.compile(rf"0|[1-9][0-9]{{0,{k.MAX_DIGITS - 1}}}")
 _MARK = re.compile(r"[\s,;|]")
 _MARKED_NAME = re.compile(rb"[#%][^\s#%]")
@@ -39,7 +41,8 @@ class Scanner:
     """The rows of a table as arrays.
 
     An entry of `ends` is a node's own number if it is written as a plain integer, and otherwise
-    -1 minus its position in `names`. `signs` holds the sign of each row's weight.
+    -1 minus its position in `names`. `signs` holds the sign of each row's weight, and `mutual`
+    whether it is marked as undirected.
     """
 
     def __init__(self, table: Table, layout: Layout, request: Request) -> None:
@@ -49,10 +52,16 @@ class Scanner:
         size = min(data.count(b"\n"), len(data) // 4 + 1)
         self._several = len(layout.ends[0]) > 1
         compiled = len(data) > COMPILE_ABOVE and not self._several
-        request.require((100 if compiled else 220) * size, f"reading {size:,} lines")
+        self._weighted = request.weighted and k.WEIGHT in layout.roles
+        per_line = (100 if compiled else 220) + 130 * self._weighted
+        request.require(per_line * size, f"reading {size:,} lines")
         self.ends = np.empty((size, 2), np.int64)
         self.offsets = np.empty(size, np.int64)
         self.signs = np.empty(size, np.int8)
+        self.mutual = np.zeros(size, bool)
+        # Where the kernel found a row's weight. For a row that Python read, (-1, its place here).
+        self._spans = np.zeros((size * self._weighted, 2), np.int64)
+        self._cells: list[str] = []
         self.counts = np.zeros(5, np.int64)
         self.uneven: tuple[int, int] | None = None  # the offset and width of the first such row
         self.unpaired = 0  # rows that were skipped
@@ -82,6 +91,19 @@ class Scanner:
     def keep(self, rows: slice | NDArray[np.bool_]) -> None:
         """Leave only these rows, in every array that has an entry for each."""
         self.ends, self.offsets, self.signs = self.ends[rows], self.offsets[rows], self.signs[rows]
+        self.mutual = self.mutual[rows]
+        if self._weighted:
+            self._spans = self._spans[rows]
+
+    def weights(self) -> Floats | None:
+        """The checked weight of each row, if they were asked for and a column holds them."""
+        if not self._weighted:
+            return None
+        data, cells = self.table.data, []
+        for first in range(0, len(self._spans), _BLOCK):
+            spans = zip(*self._spans[first : first + _BLOCK].T.tolist(), strict=True)
+            cells += [self._cells[j] if i < 0 else data[i:j].decode() for i, j in spans]
+        return weights.from_texts(cells, lambda row: f"line {self.line(row)}", self.request)
 
     def line(self, row: int | np.integer) -> int:
         return self.table.line(int(self.offsets[row]))
@@ -100,7 +122,7 @@ class Scanner:
             np.array(layout.roles, np.int64),
             np.frombuffer(heading.encode(), np.uint8),
         )
-        results = self.counts, self.ends, self.offsets, self.signs
+        results = self.counts, self.ends, self.offsets, self.signs, self._spans, self.mutual
         text, slots = np.frombuffer(data, np.uint8), np.zeros((_FIRST_SLOTS, 4), np.int64)
         offset = layout.start
         while offset < len(data):
@@ -148,8 +170,12 @@ class Scanner:
                     roles.add(role)
                     if role == k.WEIGHT:
                         self.signs[row] = sign(field)
+                        if self._weighted:
+                            self._spans[row] = -1, len(self._cells)
+                            self._cells.append(field)
                     elif role == k.DIRECTION:
                         counts[k.DIRECTIONS] += field[0] in "dD"
+                        self.mutual[row] = field[0] not in "dD"
             counts[k.WEIGHTS] += k.WEIGHT in roles or k.OTHER in roles
             counts[k.TIMES] += k.TIME in roles
         return stop

@@ -12,7 +12,8 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from .._columns import end_columns, is_attribute, is_index, is_pair, neighbour_columns, series
-from .column import Column
+from . import weights
+from .column import Column, weight_column
 from .request import COLUMNS_HINT, Ends, Request, columns_hint, format_hint
 
 Pair = tuple[int, int]
@@ -36,6 +37,8 @@ def choose(columns: list[Column], names: list[str] | None, width: int, request: 
         if start.kind in ("date", "fraction") or (start.has_times and start.rises):
             names, named = ["time" if i in named else x for i, x in enumerate(names)], None
     allowed = _allowed(columns, names, named)
+    if len(allowed) > 2:
+        allowed = [i for i in allowed if i != weight_column(request, names)]
     possible = [i for i in allowed if columns[i].kind in ("integer", "word")]
     if names and named:
         a, b = named
@@ -63,9 +66,7 @@ def resolve(request: Request, names: list[str] | None) -> Ends:
             return column
         if names is None:
             raise ValueError(f"there is no header in which to find the column {column!r}")
-        same = [i for i, name in enumerate(names) if name == column] or [
-            i for i, name in enumerate(names) if name.casefold() == column.strip().casefold()
-        ]
+        same = weights.named(names, column)
         if len(same) != 1:
             raise ValueError(
                 f"{len(same) or 'no'} columns are called {column!r}: the header is {names!r:.200}"
