@@ -51,7 +51,7 @@ bench: $(READY)
 	$(RUN) -m benchmarks
 
 verify: $(READY)
-	$(RUN) -m benchmarks.verify $(WHERE)
+	$(RUN) -m benchmarks.verify $(if $(QUICK),--quick) $(WHERE)
 
 install: $(READY)
 

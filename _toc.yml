@@ -62,6 +62,7 @@ parts:
       - file: notation
       - file: reading
       - file: files
+      - file: search
       - file: performance
       - file: api
         sections:

@@ -1,57 +1,41 @@
 """Sections that set one of sisnet's algorithms against a plainer one, or against another kernel."""
 
 import math
-from typing import Any
+from itertools import pairwise
 
 import numpy as np
 
 import sisnet as sn
 from sisnet._progress import Progress
-from sisnet.analysis._search import fit_runs
 from sisnet.simulation._process import Run
 from sisnet.simulation._trajectory import follow
 
+from .cases import Case, cases
 from .processes import isolated
 from .record import Options
 from .sections import Measures, measure, section, timed
-from .workloads import power_law, regular
-
-RTOL = 0.002
-
-
-def _grid_events(network: Any, threshold: float, span: float, events: float, seed: int) -> float:
-    """Events that 20 equal runs within `span` of the threshold need for RTOL, by the same fit.
-
-    The grid spends about `events`. Its error falls as the root of that, which gives the rest.
-    """
-    rates = threshold * np.linspace(1 - span, 1 + span, 20)
-    pilot = sn.sweep(network, rates=rates, t_max=2000, seed=seed)
-    curve = sn.sweep(network, rates=rates, t_max=2000 * events / pilot.n_events, seed=seed)
-    x, y = np.log(rates), np.log(curve.susceptibility)
-    top = np.sort(np.argsort(-y)[: max(6, (y > y.max() - 0.4).sum())])
-    summit = fit_runs([curve.runs[i] for i in top], x[top[0]], x[top[-1]], 0.4)
-    return curve.n_events * (summit.error / RTOL) ** 2
-
-
-def _search_costs(n: int) -> list[list[float]]:
-    network, rows = power_law(n, 2.3), []
-    for seed in range(3):
-        found = sn.find_threshold(network, rtol=RTOL, seed=seed)
-        grids = [
-            _grid_events(network, found.rate, span, found.n_events / 2, seed) for span in (0.5, 0.2)
-        ]
-        rows.append([found.n_events, *(found.n_events / grid for grid in grids)])
-    return np.transpose(rows).tolist()
+from .verify import REAL, journal, searches
+from .workloads import regular
 
 
 @section
 def search(options: Options) -> Measures:
-    """The events that find_threshold needs for rtol 0.002, beside a plain grid of 20 rates."""
-    n = options.size(3000)
-    events, wide, narrow = isolated(_search_costs, n)
-    yield measure(f"the search, gamma 2.3, N {n:,}", np.divide(events, 1e6), "million events")
-    yield measure("over a grid within 50% of the threshold", wide, "times", at_most=0.2)
-    yield measure("over a grid within 20% of the threshold", narrow, "times")
+    """The events that find_threshold needs for rtol 0.01: the most over seeds."""
+    known, most = {case.title: case for case in cases(REAL)}, {}
+    for title in ("6-regular, N 1e5", "6-regular, N 1e6", "6-regular, N 1e7"):
+        most[title] = _most_events(known[title])
+    for smaller, larger in pairwise(most):
+        growth = most[larger] / most[smaller]
+        yield measure(f"{larger}, over a tenth of the nodes", growth, "times", at_most=10)
+    for title, case in known.items():
+        if case.most_events < math.inf and (not title.startswith("6-regular") or "1e6" in title):
+            limit = case.most_events / 1e6
+            yield measure(title, _most_events(case) / 1e6, "million events", at_most=limit)
+
+
+def _most_events(case: Case) -> int:
+    """Events are counted and not timed, so the searches of `make verify` serve."""
+    return max(row["events"] for row in searches(case, case.seeds, journal()))
 
 
 def _rewiring_speeds(n: int, duration: float) -> list[list[float]]:

@@ -96,7 +96,7 @@ def _generated() -> Iterator[Case]:
         yield Case(f"gamma {gamma}, N 1e5", partial(power_law, gamma, 10**5), 4)
     yield Case("gamma 3.5, N 1e4, rewired", partial(power_law, 3.5, 10**4), 4, {"rewiring": 0.5})
     yield Case("cliques of 30 and 20, 10 apart", partial(cliques, 30, 20, 10), 5)
-    yield Case("cliques of 20 and 20, 2 apart", partial(cliques, 20, 20, 2), 5, quick=True)
+    yield Case("cliques of 20 and 20, 2 apart", partial(cliques, 20, 20, 2), 5)
     yield Case("a hub of 400 on 1e4 regular nodes", partial(with_hub, 10**4, 400), 5)
     yield Case("a hub of 400 on 1e6 regular nodes", partial(with_hub, 10**6, 400), 2)
 

@@ -29,10 +29,12 @@ from .cases import Case, cases
 
 ROOT = Path(__file__).parents[1]
 STORED = ROOT / "book" / "data" / "verification.json"
+REAL = ROOT.parent / "shared" / "networks"
 QUICK_SEEDS = 4
 
 
-def _journal() -> Path:
+def journal() -> Path:
+    """The file of finished searches, named by the code that makes them."""
     package = Path(sn.__file__).parent
     sources = sorted(
         path for layer in ("simulation", "analysis") for path in (package / layer).glob("*.py")
@@ -42,9 +44,9 @@ def _journal() -> Path:
     return folder / f"{digest}.jsonl"
 
 
-def searches(case: Case, n_seeds: int, journal: Path, **compute: Any) -> list[dict[str, Any]]:
+def searches(case: Case, n_seeds: int, path: Path, **compute: Any) -> list[dict[str, Any]]:
     """What each seed finds: from the journal, or else searched now and added to it."""
-    lines = journal.read_text().splitlines() if journal.exists() else []
+    lines = path.read_text().splitlines() if path.exists() else []
     known = {(row["case"], row["seed"]): row for row in map(json.loads, lines)}
     make = cache(case.make)
     for seed in range(n_seeds):
@@ -57,7 +59,7 @@ def searches(case: Case, n_seeds: int, journal: Path, **compute: Any) -> list[di
         row |= {"events": found.n_events, "converged": found.converged}
         row["peaks"] = np.c_[table.rate, table.rate_error, table.resolved].tolist()
         known[case.title, seed] = row
-        with journal.open("a") as file:
+        with path.open("a") as file:
             file.write(json.dumps(row) + "\n")
     return [known[case.title, seed] for seed in range(n_seeds)]
 
@@ -104,7 +106,7 @@ def main() -> int:
     parser.add_argument(
         "--networks",
         type=Path,
-        default=ROOT.parent / "shared" / "networks",
+        default=REAL,
         help="a folder of real networks",
     )
     parser.add_argument("--workers", type=int)
@@ -124,11 +126,11 @@ def main() -> int:
         from distributed import Client
 
         client = Client(options.scheduler)
-    table, journal = {}, _journal()
+    table, path = {}, journal()
     with client as executor:
         for case in chosen:
             n_seeds = min(case.seeds, options.seeds or (QUICK_SEEDS if options.quick else math.inf))
-            rows = searches(case, n_seeds, journal, workers=options.workers, executor=executor)
+            rows = searches(case, n_seeds, path, workers=options.workers, executor=executor)
             line = table[case.title] = judge(rows, case.exact and case.exact(), case.most_events)
             print(
                 f"{case.title[:36]:36} {line['rate']:.5g} ± {line['error']:.1%},",

@@ -120,7 +120,7 @@ def test_the_books_stored_results_match_their_tables():
     experiments = scales.find()
     files = set((scales.project.ROOT / "book" / "data").rglob("*.json"))
     assert {x.path for x in experiments if x.load()} == {
-        path for path in files if path.name != "benchmark.json"
+        path for path in files if path.stem not in ("benchmark", "verification")
     }
     assert sum(path.stat().st_size for path in files) < 5e6
 

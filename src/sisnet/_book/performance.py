@@ -1,4 +1,4 @@
-"""The tables of the performance page, from the results that `make bench` stores."""
+"""The tables of two pages, from what `make bench` and `make verify` store."""
 
 import json
 from collections.abc import Iterator
@@ -89,3 +89,25 @@ def targets(results: Row) -> None:
             lines.append([m["name"], value, target])
         if lines:
             output.table([_title(row, row["title"]), "measured", "target"], lines)
+
+
+def verification() -> None:
+    """Show what `make verify` stored: a row for each case."""
+    path = project.ROOT / "book" / "data" / "verification.json"
+    cases = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+    lines = [
+        [
+            title,
+            f"{case['converged']} of {case['seeds']}",
+            f"{case['rate']:.4g}",
+            f"{case['exact']:.4g}" if case["exact"] else "–",
+            f"{case['error']:.1%}",
+            "–" if case["scatter"] is None else f"{case['scatter']:.1f}",
+            " to ".join(map(str, dict.fromkeys(case["peaks"]))),
+            round(case["events"] / 1e6),
+            "; ".join(f"**{why}**" for why in case["fails"]) or "none",
+        ]
+        for title, case in cases.items()
+    ]
+    header = ["network", "seeds within rtol", "mean rate", "exact", "median error", "scatter"]
+    output.table([*header, "peaks", "most events, 10⁶", "failures"], lines)

@@ -159,6 +159,13 @@ def _bracket(points: Points, land: Landscape, top: Integers) -> Peak:
     low, high = land.left[top[0]], land.right[top[-1]]
     xs = [x for x in points.xs() if low <= x <= high]
     best = top[(land.y - land.error)[top].argmax()]
+    if points.has_levels and land.doubtful[top].any():
+        # A cluster makes its peak while it is still mostly off, and runs that never saw it on
+        # look sound. So the peak may lie below the bracket, by about its own width.
+        point = points.at[
+            max((x for x in xs if not points.at[x].trusted), key=lambda x: points.at[x].y)
+        ]
+        low -= min(1.5 / math.sqrt(point.value * point.level), STEP / 2)
     width, implied = high - low, bool(land.implied[top].any())
     if points.has_levels and width:
         slopes = np.diff(np.log([points.at[x].level for x in xs])) / np.diff(xs)
@@ -168,7 +175,7 @@ def _bracket(points: Points, land: Landscape, top: Integers) -> Peak:
         # A spike that does not come with more infected nodes is noise.
         rise = math.log(points.at[xs[-1]].level / points.at[xs[0]].level)
         width *= max(1, 0.3 / max(rise, 0.03))
-    if low == land.x[top[0]] or high == land.x[top[-1]]:  # the scan never got beyond it
+    if xs[0] == land.x[top[0]] or high == land.x[top[-1]]:  # the scan never got beyond it
         width = max(2 * width, 4 * STEP)
     steep = implied or len(xs) < 5
     error = 0.3 if steep else land.error[best]
