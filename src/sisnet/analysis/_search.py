@@ -154,6 +154,16 @@ def _foot(points: Points, start: float) -> float:
     return float(start - height / slope)
 
 
+def _narrowest(points: Points, xs: list[float]) -> float:
+    """The least half-width that a peak can have, with so many more infected after it than before.
+
+    A cluster of m nodes takes a change of about 3 / m in x to go from mostly off to mostly on.
+    Runs that are too short for it put a much sharper step anywhere in that stretch.
+    """
+    levels = [points.at[x].level for x in xs]
+    return min(1.5 / max(max(levels) - min(levels), 1e-9), STEP) if points.has_levels else 0.0
+
+
 def _bracket(points: Points, land: Landscape, top: Integers) -> Peak:
     """A peak by its top alone. Half the width of the bracket counts as two standard errors."""
     low, high = land.left[top[0]], land.right[top[-1]]
@@ -184,7 +194,7 @@ def _bracket(points: Points, land: Landscape, top: Integers) -> Peak:
         x += np.clip(_foot(points, land.right[best]) - x, (low - high) / 3, (high - low) / 3)
     return Peak(
         x if math.isfinite(x) else (low + high) / 2,
-        width / 4,
+        max(width / 4, _narrowest(points, xs)),
         land.y[best],
         error,
         False,
@@ -239,14 +249,20 @@ def _peak(points: Points, land: Landscape, first: int, last: int, rtol: float) -
 
     # A cubic is a little biased, but needs half the rates. On a narrow top that is good enough.
     x, error, height, height_error = fit(peak.xs, (3,))
-    error = math.hypot(error, _CUBIC * (peak.xs[-1] - peak.xs[0]))
+    width, narrowest = peak.xs[-1] - peak.xs[0], _narrowest(points, peak.xs)
+    error = max(math.hypot(error, _CUBIC * width), narrowest)
     fits = [Summit(x, error, height, max(height_error, 0.05))]
-    if len(xs) >= _ENOUGH:
+    if len(xs) >= _ENOUGH and width > 3 * narrowest:
         fits.append(fit(xs, DEGREES))
     summit = min(fits, key=lambda each: each.error)
     if summit.error < peak.error:
         return Peak(*summit, True, False, peak.xs)
     return peak._replace(steep=False)
+
+
+def _is_shoulder(x: float, height: float, peaks: list[Peak]) -> bool:
+    """Whether a peak here would be so near one over twice as high that it counts as part of it."""
+    return any(abs(peak.x - x) < 1.3 * STEP and peak.height > height + 0.7 for peak in peaks)
 
 
 def highest(peaks: list[Peak]) -> Peak:
@@ -328,7 +344,12 @@ class Round:
             return
         # Runs are slowest in the middle of a doubtful stretch, so it is worn down from its ends.
         ends = doubtful if len(doubtful) < 5 else [doubtful[0], doubtful[-1]]
-        finest = max(min(rtol, 0.01), (xs[-1] - xs[0]) / 8)
+        narrowest = _narrowest(self.points, xs)
+        if peak.error < 1.5 * narrowest and any(
+            1.5 * at[x].longest > self.points.longest for x in doubtful
+        ):
+            return  # only a fit could do better, and no run is long enough for one
+        finest = max(min(rtol, 0.01), (xs[-1] - xs[0]) / 8, narrowest / 2)
         coarse = [
             (a, b)
             for a, b in gaps
@@ -339,11 +360,12 @@ class Round:
         elif not self.halve(coarse, share):
             self.lengthen(ends, share)
 
-    def settle_valleys(self, land: Landscape, within: Any, tops: set[float]) -> None:
+    def settle_valleys(self, land: Landscape, within: Any, peaks: list[Peak]) -> None:
         """Order more rates and longer runs wherever it is open whether a hill is one or two.
 
         A peak far lower than the highest is worth little of that.
         """
+        tops = {x for peak in peaks for x in peak.xs[2:-2]}
         worth = within & (land.implied == 0)
         for first, last in hills(*land.bounds(1.5), _DEPTH):
             inside = first + np.flatnonzero(worth[first : last + 1])
@@ -356,7 +378,7 @@ class Round:
                     continue  # there the count shows any peak that matters
                 for i in inside[[bottom, top]]:
                     x, sides = land.x[i], [(land.left[i], land.x[i]), (land.x[i], land.right[i])]
-                    if x in tops:
+                    if x in tops or _is_shoulder(x, land.y[i], peaks):
                         continue
                     if y[top] > y[bottom] and y[top] > land.y.max() - 2:
                         self.halve([(a, b) for a, b in sides if b - a > 0.7 * STEP], SHARES[1])
@@ -380,12 +402,13 @@ def find_peaks(points: Points, rtol: float, near: float | None) -> list[Peak]:
         if near is not None:
             ranges = [next((r for r in ranges if land.x[r[1]] >= math.log(near)), ranges[-1])]
         peaks = [_peak(points, land, *hill, rtol) for hill in ranges]
+        peaks = [peak for peak in peaks if not _is_shoulder(peak.x, peak.height, peaks)]
         main, orders = highest(peaks), Round(points)
         rate = math.exp(main.x) * budget.recovery
         budget.progress.say(f"rate {estimate(rate, rate * main.error)}")
 
         within = (land.x >= land.x[ranges[0][0]]) & (land.x <= land.x[ranges[-1][1]])
-        orders.settle_valleys(land, within, {x for peak in peaks for x in peak.xs[2:-2]})
+        orders.settle_valleys(land, within, peaks)
         tallest = max(peaks, key=lambda peak: peak.height)
         rivals = [peak for peak in peaks if peak is not tallest and tied(peak, tallest)]
         for peak in sorted(peaks, key=lambda peak: -peak.height):
