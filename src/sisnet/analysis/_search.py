@@ -18,7 +18,7 @@ from ._peak import DEGREES, Summit, fit_reciprocal, hills, suspects
 from ._points import Points
 
 STEP = 0.14  # of the scan. Every other rate lies halfway between two earlier ones
-ROUGH = 0.04  # the relative error at which a peak counts as resolved
+ROUGH = 0.06  # the relative error at which a peak counts as resolved
 _HIGHEST = math.log(50)
 _DEPTH = 0.14  # of the shallowest valley between two peaks
 _DROP = 0.4  # the top of a peak is where y is within this of its maximum
@@ -57,6 +57,7 @@ class Landscape(NamedTuple):
     error: Floats
     implied: Floats  # 1 where y is only that: a lower bound, and rough
     doubtful: Floats  # 1 where the runs were too short: y may be anything higher
+    suspect: Floats  # 1 where it may be too, since runs as long were too short nearby
     left: Floats  # the nearest rates that were run, on either side
     right: Floats
 
@@ -66,9 +67,11 @@ class Landscape(NamedTuple):
         for before, x, after in zip([xs[0], *xs], xs, [*xs[1:], xs[-1]], strict=False):
             a, b = at[x], at[after]
             if not a.crowded:
-                error = max(a.y_error, _roughness(points, before, x, after))
-                error = max(error, 0.12 * (a.longest <= points.too_short(x)))
-                rows.append((x, a.y, error, 0, not a.trusted, before, after))
+                error = max(a.y_error, a.trusted * _roughness(points, before, x, after))
+                suspect = a.longest <= points.too_short(x)
+                rows.append(
+                    (x, a.y, max(error, 0.12 * suspect), 0, not a.trusted, suspect, before, after)
+                )
             if not points.has_levels or after == x:
                 continue
             rise, error = math.log(b.level / a.level), math.hypot(a.level_error, b.level_error)
@@ -77,12 +80,12 @@ class Landscape(NamedTuple):
             mixture = known + (b.level - a.level) ** 2 / (a.level + b.level)
             slope = min((rise - 2 * error) / (after - x), mixture)
             if slope > 1.5 * known:
-                rows.append(((x + after) / 2, math.log(slope), 0, 1, 0, x, after))
-        return cls(*np.array(rows or [(xs[0], 0, 0, 1, 0, xs[0], xs[-1])]).T)
+                rows.append(((x + after) / 2, math.log(slope), 0, 1, 0, 0, x, after))
+        return cls(*np.array(rows or [(xs[0], 0, 0, 1, 0, 0, xs[0], xs[-1])]).T)
 
     def bounds(self, errors: float, least: float = 0) -> tuple[Floats, Floats]:
         margin = np.maximum(errors * self.error, least)
-        above = 0.5 * self.implied + np.where(self.doubtful, np.inf, 0)
+        above = 0.5 * self.implied + np.where(self.doubtful + self.suspect, np.inf, 0)
         return self.y - margin, self.y + margin + above
 
     def hills(self) -> list[tuple[int, int]]:
@@ -395,7 +398,7 @@ class Round:
 def find_peaks(points: Points, rtol: float, near: float | None) -> list[Peak]:
     """Every peak in order of rate, or the one on whose hill `near` lies."""
     scan(points, near)
-    budget, rough = points.budget, max(rtol, ROUGH / 2)
+    budget, rough = points.budget, max(rtol, ROUGH / 3)
     while True:
         land = Landscape.of(points)
         ranges = land.hills()

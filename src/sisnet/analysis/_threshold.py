@@ -72,7 +72,7 @@ class Threshold(Row):
         The criterion against the rate.
     curve
         The quasi-stationary runs that the search rests on, pooled by rate. Those near a peak are
-        the longest. Where ``too_short`` is set, only the prevalence was used.
+        the longest. Of a network in pieces, they are those on the piece of ``rate``.
     n_events
         The infections and recoveries of the whole search.
     criterion, recovery, seed

@@ -33,7 +33,7 @@ class Transitions(Rows):
     infected, infected_error
         The mean number infected there. The error comes from that of the rate.
     resolved
-        Whether the peak is located to 4%. It is not if a cluster switches on and off more slowly
+        Whether the peak is located to 6%. It is not if a cluster switches on and off more slowly
         than the runs could last, or if it lies in a piece of the network that another outlives.
     kind
         The group that becomes active: a ``"hub"`` with its neighbours, a dense ``"core"``, or,
