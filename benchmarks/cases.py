@@ -65,7 +65,7 @@ def _solved() -> Iterator[Case]:
     yield Case(
         "4 nodes, rewired", lambda: paw, 20, how, partial(exact.small_peak, paw, 0.2, 3, **how)
     )
-    for n, seeds in ((10**2, 20), (10**4, 10), (10**6, 5), (10**8, 1)):
+    for n, seeds in ((10**2, 20), (10**4, 10), (10**6, 4), (10**8, 1)):
         peak = partial(exact.annealed_peak, n, 6)
         yield Case(f"annealed, {_size(n)}", partial(annealed, n), seeds, {}, peak, quick=n == 100)
     thousand = partial(annealed, 1000)
@@ -82,7 +82,7 @@ def _solved() -> Iterator[Case]:
 
 
 def _generated() -> Iterator[Case]:
-    for n, seeds in ((10**2, 20), (10**3, 10), (10**4, 5), (10**5, 5), (10**6, 5), (10**7, 2)):
+    for n, seeds in ((10**2, 20), (10**3, 10), (10**4, 5), (10**5, 4), (10**6, 4), (10**7, 2)):
         most = 3e8 * max(n / 10**6, 1)
         yield Case(f"6-regular, {_size(n)}", partial(regular, n), seeds, most_events=most)
     yield Case("6-regular, N 1e6, near 0.2", partial(regular, 10**6), 3, {"near": 0.2}, None, 1e8)
@@ -95,9 +95,9 @@ def _generated() -> Iterator[Case]:
     for gamma in (2.8, 3.5):
         yield Case(f"gamma {gamma}, N 1e5", partial(power_law, gamma, 10**5), 4)
     yield Case("gamma 3.5, N 1e4, rewired", partial(power_law, 3.5, 10**4), 4, {"rewiring": 0.5})
-    yield Case("cliques of 30 and 20, 10 apart", partial(cliques, 30, 20, 10), 5)
-    yield Case("cliques of 20 and 20, 2 apart", partial(cliques, 20, 20, 2), 5)
-    yield Case("a hub of 400 on 1e4 regular nodes", partial(with_hub, 10**4, 400), 5)
+    yield Case("cliques of 30 and 20, 10 apart", partial(cliques, 30, 20, 10), 4)
+    yield Case("cliques of 20 and 20, 2 apart", partial(cliques, 20, 20, 2), 4)
+    yield Case("a hub of 400 on 1e4 regular nodes", partial(with_hub, 10**4, 400), 4)
     yield Case("a hub of 400 on 1e6 regular nodes", partial(with_hub, 10**6, 400), 2)
 
 

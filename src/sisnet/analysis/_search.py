@@ -83,7 +83,7 @@ class Landscape(NamedTuple):
                 rows.append(((x + after) / 2, math.log(slope), 0, 1, 0, 0, x, after))
         return cls(*np.array(rows or [(xs[0], 0, 0, 1, 0, 0, xs[0], xs[-1])]).T)
 
-    def bounds(self, errors: float, least: float = 0) -> tuple[Floats, Floats]:
+    def bounds(self, errors: float, least: Any = 0) -> tuple[Floats, Floats]:
         margin = np.maximum(errors * self.error, least)
         above = 0.5 * self.implied + np.where(self.doubtful + self.suspect, np.inf, 0)
         return self.y - margin, self.y + margin + above
@@ -368,16 +368,14 @@ class Round:
 
         A peak far lower than the highest is worth little of that.
         """
-        tops = {x for peak in peaks for x in peak.xs[2:-2]}
+        at = self.points.at
+        tops = {x for peak in peaks for x in peak.xs[2:-2] if peak.resolved or not at[x].trusted}
         worth = within & (land.implied == 0)
-        for first, last in hills(*land.bounds(1.5), _DEPTH):
+        for first, last in hills(*land.bounds(2.2, 1.5 * land.error + _DEPTH / 2), 0):
             inside = first + np.flatnonzero(worth[first : last + 1])
             y, error = land.y[inside], land.error[inside]
             for bottom, top in suspects(y - error, y + error, _DEPTH):
-                if (
-                    self.points.at[land.x[inside[bottom]]].level > CROWDED
-                    and self.points.has_levels
-                ):
+                if at[land.x[inside[bottom]]].level > CROWDED and self.points.has_levels:
                     continue  # there the count shows any peak that matters
                 for i in inside[[bottom, top]]:
                     x, sides = land.x[i], [(land.left[i], land.x[i]), (land.x[i], land.right[i])]
@@ -385,7 +383,7 @@ class Round:
                         continue
                     if y[top] > y[bottom] and y[top] > land.y.max() - 2:
                         self.halve([(a, b) for a, b in sides if b - a > 0.7 * STEP], SHARES[1])
-                    spent, cheap = self.points.at[x].events, y[top] < land.y.max() - 2
+                    spent, cheap = at[x].events, y[top] < land.y.max() - 2
                     if land.error[i] > _FINEST and spent < self.points.look * (0.3 if cheap else 3):
                         self.lengthen([x], SHARES[1])
 
