@@ -47,6 +47,7 @@ parts:
     numbered: 1
     chapters:
       - file: own-network/threshold
+      - file: own-network/contacts
       - file: own-network/command-line
       - file: own-network/eon
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from . import (
     algorithms,  # noqa: F401  (it adds its sections)
+    contacts,
     reading,  # noqa: F401
     record,
     weights,  # noqa: F401
@@ -50,11 +51,14 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "--merge", action="store_true", help="keep the file's other rows, though of another machine"
     )
     add("--ca-grqc", type=Path, metavar="FILE", help="the edge list ca-GrQc.txt, from SNAP")
+    add("--hospital", type=Path, metavar="FILE", help="the hospital ward, from SocioPatterns")
     add("--fresh", action="store_true", help="do not resume an unfinished run")
     add("--output", type=Path, help="the results file; see benchmarks/README.md for the default")
     asked = parser.parse_args(arguments)
     if asked.ca_grqc and not asked.ca_grqc.is_file():
         parser.error(f"--ca-grqc: there is no file {asked.ca_grqc}")
+    if asked.hospital and not asked.hospital.is_file():
+        parser.error(f"--hospital: there is no file {asked.hospital}")
     if "simulators" in asked.rows:
         asked.rows = [name for name in ROWS if name in WORKLOADS or name in asked.rows]
     return asked
@@ -99,6 +103,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.environ[f"{variable}_NUM_THREADS"] = "1"
     if asked.ca_grqc:
         os.environ[COLLABORATIONS_VARIABLE] = str(asked.ca_grqc)
+    if asked.hospital:
+        os.environ[contacts.HOSPITAL_VARIABLE] = str(asked.hospital)
     peers = tuple(name for name in PEERS if name in asked.peers)
     options = Options(peers, asked.duration, asked.shrink, asked.no_limit, asked.quick)
     conditions = {

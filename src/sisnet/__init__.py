@@ -8,13 +8,16 @@ if TYPE_CHECKING:
     from .analysis import avalanches, find_threshold, load, save, sweep, trajectories
     from .networks import (
         AnnealedNetwork,
+        Contacts,
         DegreeDistribution,
         Network,
         annealed,
+        as_contacts,
         as_network,
         configuration_model,
         power_law,
         random_regular,
+        read_contacts,
         read_network,
     )
     from .simulation import quasi_stationary, simulate
@@ -23,9 +26,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AnnealedNetwork",
+    "Contacts",
     "DegreeDistribution",
     "Network",
     "annealed",
+    "as_contacts",
     "as_network",
     "avalanches",
     "configuration_model",
@@ -34,6 +39,7 @@ __all__ = [
     "power_law",
     "quasi_stationary",
     "random_regular",
+    "read_contacts",
     "read_network",
     "save",
     "simulate",

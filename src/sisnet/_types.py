@@ -15,6 +15,7 @@ import numpy as np
 from . import _memory
 from ._results import Value, equal
 from .networks._arrays import ReadOnly
+from .networks._contacts import Contacts
 from .networks._edges import from_edges
 from .networks._labels import number
 from .networks._network import Network, checked_arcs
@@ -104,7 +105,7 @@ def _check(found: Any) -> None:
             return
     given = {name: values[name] for name in inspect.signature(kind).parameters if name in values}
     made = kind(**given)
-    if isinstance(found, Network):
+    if isinstance(found, Network | Contacts):
         _check_labels(found._labels, made.n_nodes)
     for name, value in given.items():
         if not _agree(value, getattr(made, name)):

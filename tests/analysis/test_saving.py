@@ -25,6 +25,7 @@ PUBLIC = sorted(
 )
 NETWORKS = {
     sn.Network: sn.as_network([("Zoë", 3), (3, (1, 2)), (3, 3), ("$type", 2**70)], simple=False),
+    sn.Contacts: sn.as_contacts([("Zoë", 3, 5, 6.5), (3, 4, 6, 9)]),
     sn.AnnealedNetwork: sn.annealed([3, 2, 2, 1]),
     sn.DegreeDistribution: sn.power_law(2.5, k_min=2, k_max=1000),
 }

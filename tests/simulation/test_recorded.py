@@ -39,14 +39,18 @@ def process(kind):
     if kind == "Weighted":
         edges = [(i, j, 0.5 + (i + j) % 3 / 2) for i, j in network.edges().tolist()]
         network = sn.as_network(edges, weight=True)
+    if kind == "Replayed":
+        spells = [(i, j, (i + j) % 4, (i + j) % 4 + 1) for i, j in network.edges().tolist()]
+        return sn.as_contacts(spells), dict(rate=1.3)
     if kind == "Annealed":
         return sn.annealed(network), dict(rate=0.22)
     return network, dict(rate=0.28) | ({"rewiring": 0.5} if kind == "Rewired" else {})
 
 
-KINDS = ["Flat", "Static", "Rewired", "Annealed", "Weighted"]
+KINDS = ["Flat", "Static", "Rewired", "Annealed", "Weighted", "Replayed"]
 USES = ["simulate", "trajectories", "history", "reflecting", "hub", "avalanches", "search"]
-CASES = [f"{k} {use}" for k in KINDS for use in USES if (k, use) != ("Rewired", "avalanches")]
+REFUSED = [("Rewired", "avalanches"), ("Replayed", "search")]  # the latter for its lifespans
+CASES = [f"{k} {use}" for k in KINDS for use in USES if (k, use) not in REFUSED]
 
 
 def results(case):
@@ -99,6 +103,7 @@ def test_a_seed_gives_the_recorded_numbers(case):
 
 def test_every_kind_of_process_is_recorded():
     def made(network, given):
+        network = _process.checked_substrate(network, 1)[0]
         run = _process.Run(network, given["rate"], given.get("rewiring", 0), seed_sequence(1))
         return type(run.process)
 

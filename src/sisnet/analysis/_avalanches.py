@@ -16,9 +16,15 @@ from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Integers, Row, Rows
 from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
-from ..networks._recovery import Recovery, as_given, with_recovery
+from ..networks._recovery import Recovery, as_given
 from ..simulation._outbreaks import EDGES, PER_OCTAVE, batch
-from ..simulation._process import ANYONE, Substrate, as_substrate, checked_initial, checked_rate
+from ..simulation._process import (
+    ANYONE,
+    Substrate,
+    checked_initial,
+    checked_rate,
+    checked_substrate,
+)
 from ._runner import Runner
 
 
@@ -221,7 +227,7 @@ def avalanches(
     >>> bool(abs(av.survival(9) - 1 / (1 + 9)) < 4 * av.survival_error(9))
     True
     """
-    network, recovery = with_recovery(as_substrate(network), recovery)
+    network, recovery = checked_substrate(network, recovery)
     if not 1e-9 <= recovery <= 1e4:  # or durations would fall outside the histogram
         raise ValueError(
             f"recovery must lie between 1e-9 and 1e4, but is {recovery:g}: "

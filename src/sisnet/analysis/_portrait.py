@@ -11,7 +11,7 @@ from .. import theory
 from .._random import Seed, seed_sequence, substream
 from .._results import Integers, Rows
 from .._text import counted, estimate
-from ..networks import Network, NetworkLike, as_network
+from ..networks import Contacts, Network, NetworkLike, as_network
 from ..networks._recovery import Recovery, with_recovery
 from ..simulation._process import checked_initial
 from ..theory._threshold import METHODS, quick_methods
@@ -159,14 +159,14 @@ def cautions(network: Network, found: Threshold) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def search(network: Network, **arguments: Any) -> Threshold:
+def search(network: Network | Contacts, **arguments: Any) -> Threshold:
     """`find_threshold` without the warnings that `cautions` gives at more length."""
     with quietly():
         return find_threshold(network, **arguments)
 
 
 def rates_at(
-    network: Network, found: Threshold, *, max_events: int | None, **arguments: Any
+    network: Network | Contacts, found: Threshold, *, max_events: int | None, **arguments: Any
 ) -> tuple[RateAt, ...]:
     """The rates for those of `PREVALENCES` that have one, with the search's seed and units.
 

@@ -13,11 +13,12 @@ from .._results import Row
 from .._text import estimate
 from ..networks import AnnealedNetwork, Network, NetworkLike
 from ..networks._distribution import as_distribution
-from ..networks._recovery import Recovery, as_given, with_recovery
-from ..simulation._process import as_substrate
+from ..networks._recovery import Recovery, as_given
+from ..simulation._process import checked_substrate
 from ._pieces import Pieces, mean_field_rate, piece_of, risks
 from ._points import Point, Points, open_budget
 from ._root import bracket, find_root
+from ._saturation import ceiling
 from ._search import STEP
 from ._sweep import Curve
 
@@ -97,7 +98,7 @@ def rate_at(
     >>> round(rate_at(sn.annealed([5] * 2000), prevalence=0.2, seed=1).rate, 2)
     0.25
     """
-    network, recovery = with_recovery(as_substrate(network), recovery)
+    network, recovery = checked_substrate(network, recovery)
     prevalence = _validate.number("prevalence", prevalence, positive=True)
     shared: dict[str, Any] = dict(rtol=rtol, method=method, rewiring=rewiring, recovery=recovery)
     shared |= dict(max_events=max_events, seed=seed, workers=workers, executor=executor)
@@ -125,6 +126,11 @@ def rate_at(
             xs = points.xs()
             value, error = excess(points.at[xs[0]])
             side, end = (1, xs[-1]) if value < -2.5 * error else (-1, xs[0])
+            if side > 0 and end > ceiling(network, largest):
+                raise ValueError(
+                    f"no rate gives the prevalence {prevalence:g}: if nearly every contact "
+                    f"transmits, it is {points.at[end].level / network.n_nodes:.2g}"
+                )
             if abs(end - guess) > _RANGE:
                 raise ValueError(f"no rate was found at which the prevalence is {prevalence:g}")
             points.visit([end + side * max(STEP, abs(end - guess) / 2)])

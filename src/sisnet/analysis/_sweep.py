@@ -16,14 +16,15 @@ from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Rows
 from ..networks import AnnealedNetwork, NetworkLike
-from ..networks._recovery import Recovery, as_given, with_recovery
+from ..networks._recovery import Recovery, as_given
 from ..simulation import QuasiStationary
+from ..simulation._phases import check_run
 from ..simulation._process import (
     Substrate,
-    as_substrate,
     checked_initial,
     checked_rate,
     checked_rewiring,
+    checked_substrate,
     working_bytes,
 )
 from ..simulation._sampler import METHODS
@@ -138,9 +139,10 @@ def sweep(
     >>> float(curve.rates[curve.susceptibility.argmax()])
     0.21
     """
-    network, recovery = with_recovery(as_substrate(network), recovery)
+    network, recovery = checked_substrate(network, recovery)
     shared = common_arguments(network, method, rewiring, workers, recovery)
     t_max, n_runs = checked_length(t_max, recovery), _validate.integer("n_runs", n_runs)
+    check_run(network, t_max * recovery)
     values = [checked_rate(rate, recovery) for rate in _validate.numbers("rates", rates)]
     root, seen, tasks = seed_sequence(seed), Counter[float](), []
     for rate in (value / recovery for value in values):

@@ -15,13 +15,14 @@ from .. import _validate
 from .._random import Seed
 from .._results import Floats, Row, Rows
 from .._text import estimate
-from ..networks import AnnealedNetwork, NetworkLike
+from ..networks import AnnealedNetwork, Contacts, NetworkLike
 from ..networks._distribution import as_distribution
-from ..networks._recovery import Recovery, as_given, with_recovery
-from ..simulation._process import as_substrate, checked_rate
+from ..networks._recovery import Recovery, as_given
+from ..simulation._process import checked_rate, checked_substrate
 from ._pieces import Pieces
 from ._points import Budget, Outbreaks, Point, Points, open_budget
 from ._root import bracket, find_root
+from ._saturation import NO_PEAK, within_reach
 from ._search import Peak, find_peaks, highest, scan, tied
 from ._sweep import Curve
 from ._transitions import Transitions, describe
@@ -122,13 +123,18 @@ def _by_susceptibility(budget: Budget, rtol: float, near: float | None) -> list[
     that lives longest. That can be a small clique at first, and the largest piece only later.
     """
     pieces = Pieces(budget.network, budget.rewiring)
-    main = Points(budget, pieces.largest() if budget.method == "history" else pieces.of_hub())
+    first = pieces.largest() if budget.method == "history" else pieces.of_hub()
+    if (reached := within_reach(budget, first, near)) is None:
+        raise ValueError(NO_PEAK)
+    main = Points(budget, reached)
     found = [_Found(main, peak) for peak in find_peaks(main, rtol, near)]
     early = found
     for bound, piece in islice(pieces.others(), _RIVAL_PIECES * (budget.method == "history")):
         if bound >= math.exp(early[0].peak.x):
             break
-        points = Points(budget, piece)
+        if (reached := within_reach(budget, piece, near)) is None:
+            continue
+        points = Points(budget, reached)
         peaks = find_peaks(points, rtol, near)
         if peaks[0].x < early[0].peak.x and _outlives(points, early[0].points, peaks[0].x):
             early = [_Found(points, peak) for peak in peaks]
@@ -256,7 +262,7 @@ def find_threshold(
           that never reach half of the nodes (Boguñá, Castellano and Pastor-Satorras, 2013). Each
           that does costs some N events, so on a large network this is much dearer.
 
-        The last two look at the largest piece alone.
+        The last two look at the largest piece alone, and are not for contacts in time.
     max_events
         The most events to spend. By default 5e4 a node, and at least 5e8, or 2e9 if `rtol` is
         under 0.01. The first scan is always made, whatever it costs.
@@ -274,8 +280,13 @@ def find_threshold(
     >>> round(found.rate, 2), found.transitions.kind.tolist()
     (0.21, ['collective'])
     """
-    network, criterion = as_substrate(network), _validate.choice("criterion", criterion, CRITERIA)
-    network, recovery = with_recovery(network, recovery)
+    criterion = _validate.choice("criterion", criterion, CRITERIA)
+    if isinstance(network, Contacts) and criterion != "susceptibility":
+        raise ValueError(
+            "contacts in time need criterion='susceptibility': a rhythm changes the critical "
+            "moment ratio, and an outbreak may never be able to reach half of the nodes"
+        )
+    network, recovery = checked_substrate(network, recovery)
     shared: dict[str, Any] = dict(rtol=rtol, method=method, rewiring=rewiring, recovery=recovery)
     shared |= dict(max_events=max_events, seed=seed, workers=workers, executor=executor)
     with open_budget("find_threshold", network, cache=cache, progress=progress, **shared) as budget:

@@ -15,8 +15,8 @@ from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Rows
 from .._text import counted, estimate
 from ..networks import AnnealedNetwork, NetworkLike
-from ..networks._recovery import Recovery, as_given, with_recovery
-from ..simulation._process import Initial, as_substrate, working_bytes
+from ..networks._recovery import Recovery, as_given
+from ..simulation._process import Initial, checked_substrate, working_bytes
 from ..simulation._repeats import repeat
 from ..simulation._trajectory import BYTES_PER_TIME, checked_plan
 from ._runner import Runner
@@ -163,7 +163,7 @@ def trajectories(
     >>> bool(0.35 < runs.survival[-1] < 0.65), round(float(runs.quantile(0.75)[-1]), 1)
     (True, 0.5)
     """
-    network, recovery = with_recovery(as_substrate(network), recovery)
+    network, recovery = checked_substrate(network, recovery)
     plan = checked_plan(network, rate, t_max, times, initial, rewiring, recovery)
     count, n_times = _validate.integer("count", count), len(plan.time)
     root, batches = seed_sequence(seed), list(_batches(count))

@@ -68,6 +68,10 @@ def _weight(text: str) -> int | str:
     return int(text) - 1 if text.isdecimal() else text
 
 
+def _when(text: str) -> list[int | str]:
+    return [_weight(name.strip()) for name in text.split(",")]
+
+
 def _add_reading(command: argparse.ArgumentParser) -> None:
     command.add_argument("file", metavar="FILE", help="the network, plain or compressed")
     add = command.add_argument_group("weights and directions, if they are to be kept").add_argument
@@ -78,6 +82,16 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--weight", type=_weight, nargs="?", const=True, metavar="COLUMN", help=text)
     text = "an edge transmits only from its first node to its second"
     add("--directed", action="store_true", default=None, help=text)
+    add = command.add_argument_group("contacts in time").add_argument
+    text = "replay the file's timed contacts. Rates and times are then in the unit of its clock"
+    add("--contacts", action="store_true", help=text)
+    text = "the column of the time, or those of start and end, by name or from 1"
+    add("--when", type=_when, metavar="A[,B]", help=text)
+    text = "how long a record lasts (default: the step of the times)"
+    add("--resolution", type=_positive, metavar="T", help=text)
+    text = "the time after which the contacts repeat (default: when the last one ends)"
+    add("--period", type=_positive, metavar="T", help=text)
+    add("--dayfirst", choices=["yes", "no"], help="whether 3/4/2024 is in April")
     add = command.add_argument_group("reading, where the file is ambiguous").add_argument
     add("--format", choices=FORMATS, metavar="NAME", help=f"one of {', '.join(FORMATS)}")
     text = "the nodes' columns, by name or from 1; A+B,C+D if it takes two to name a node"

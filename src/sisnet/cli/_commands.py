@@ -6,12 +6,12 @@ import warnings
 from argparse import Namespace
 from typing import Any
 
-from .. import __version__, analysis, simulation
+from .. import __version__, analysis, simulation, theory
 from .._text import counted, estimate
 from ..analysis._portrait import cautions, comparison, predictions, rates_at, search
-from ..networks import Network, read_network
+from ..networks import Contacts, Network, read_network
 from ..networks._formats.request import LEFT_OUT
-from . import _figures, _meaning, _report, _words
+from . import _contacts, _figures, _meaning, _report, _words
 from ._output import as_csv, as_json, cell, check_outputs, note, show, show_json, write
 
 
@@ -19,16 +19,19 @@ def _given(options: Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names}
 
 
-def _read(options: Namespace) -> tuple[Network, dict[str, Any]]:
+def _read(options: Namespace) -> tuple[Network | Contacts, dict[str, Any]]:
     header = None if options.header is None else options.header == "yes"
+    _contacts.check_options(options)
+    if options.contacts:
+        return _contacts.read(options, header)
     given = _given(options, "format", "columns", "ignore", "part", "weight", "directed")
     with warnings.catch_warnings():  # each command lists what was dropped in its own way
         warnings.filterwarnings("ignore", f"(?s).*: {LEFT_OUT}[a-z ]+, which were dropped")
         g = read_network(options.file, header=header, **given)
-    return g, _words.facts(g)
+    return g, _words.facts(g) | {"contacts": None}
 
 
-def _read_aloud(options: Namespace) -> tuple[Network, dict[str, Any]]:
+def _read_aloud(options: Namespace) -> tuple[Network | Contacts, dict[str, Any]]:
     """Read, and say how the network differs from what its owner may have in mind."""
     g, known = _read(options)
     if losses := _words.dropped(known):
@@ -50,7 +53,7 @@ def info(options: Namespace) -> None:
     if options.json:
         show_json(known)
     else:
-        show(_words.aligned(_words.description(known)))
+        show(_words.aligned(_words.description(known) + _contacts.description(known)))
 
 
 def _threshold_json(
@@ -68,11 +71,14 @@ def _threshold_json(
 def threshold(options: Namespace) -> None:
     kind = _figures.check(options.plot)
     check_outputs(options.file, options.plot)
-    g, known = _read_aloud(options)
-    predicted, found, reached = predictions(g, options.recovery), None, None
+    model, known = _read_aloud(options)
+    g, found, reached = model.aggregate() if isinstance(model, Contacts) else model, None, None
+    predicted = predictions(g, options.recovery)
+    if isinstance(model, Contacts):
+        predicted["qmf"] = theory.threshold(model, method="qmf", recovery=options.recovery)
     if not options.theory_only:
-        found = search(g, **_begin_search(options), **_given(options, "near", "criterion"))
-        results = rates_at(g, found, **_given(options, "rtol", "max_events", "workers"))
+        found = search(model, **_begin_search(options), **_given(options, "near", "criterion"))
+        results = rates_at(model, found, **_given(options, "rtol", "max_events", "workers"))
         reached = _meaning.shares(known, results)
     notes = cautions(g, found) if found else ()
 
@@ -82,11 +88,13 @@ def threshold(options: Namespace) -> None:
             result |= _threshold_json(predicted, found, options.seed)
             meaning = {"transitions": found and _meaning.records(found), "rates_at": reached}
             given = _given(options, "criterion", "near", "recovery")
-            given |= {name: known[name] for name in ("weights", "directed")}
+            given |= {name: known[name] for name in ("weights", "directed", "contacts")}
             show_json(result | meaning | given | {"cautions": notes})
             return
         head = [["network", f"{counted(g.n_nodes, 'node')}, {_words.edges(g)}"]]
         per = "edge" if g._weights is None else "unit of weight"
+        if isinstance(model, Contacts):
+            head, per = [["network", repr(model)]], "unit of time in contact"
         units = f"per {per}, for a recovery rate of {options.recovery:g}"
         if found and reached:
             near = f" nearest to {options.near:g}" if options.near else ""
@@ -144,10 +152,13 @@ def simulate(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> None:
+    if options.contacts:
+        raise ValueError("there is no report on contacts in time: use sisnet threshold --contacts")
     _figures.require("report")
     output = None if options.output == "-" else options.output
     check_outputs(options.file, output, options.nodes)
     g, known = _read_aloud(options)
+    assert isinstance(g, Network)
     portrait = analysis.portrait(g, **_begin_search(options))
     page = _report.page(g, known, portrait, options)
     if output is None:

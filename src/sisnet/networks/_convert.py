@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 from .._progress import warn
+from ._contacts import Contacts
 from ._formats import objects
 from ._formats.request import Chosen, Request
 from ._network import Network
@@ -78,6 +79,12 @@ def as_network(
     Network(3 nodes, 2 weighted directed edges)
     """
     options: dict[str, Any] = dict(simple=simple, weight=weight, directed=directed)
+    if isinstance(x, Contacts):
+        raise ValueError(
+            "this needs lasting edges, and contacts come and go. Their threshold is given by "
+            "find_threshold, and by theory.threshold with method='qmf'. To ignore their timing, "
+            "pass contacts.aggregate()"
+        )
     if isinstance(x, str | os.PathLike):
         return read_network(x, format=format, columns=columns, ignore=ignore, **options)
     request = Request.checked(format, columns, ignore, **options)

@@ -135,12 +135,7 @@ def read_network(
     >>> g.edges().tolist(), g.weights.tolist()
     ([['Ann', 'Bo'], ['Bo', 'Cy']], [5.0, 12.0])
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"path must be the name of a file, not {type(path).__name__}")
-    if header not in (None, True, False):
-        raise ValueError(f"header must be True, False or None, not {header!r}")
-    if not isinstance(part, str | None):
-        raise ValueError(f"part must be a name, not {part!r}")
+    check_file(path, header, part)
     header = None if header is None else bool(header)
     options = dict(header=header, part=part, simple=simple, weight=weight, directed=directed)
     request = Request.checked(format, columns, ignore, **options)
@@ -155,6 +150,15 @@ def read_network(
         warn(f"{os.fspath(path)}: {doubt}", UserWarning)
     network.__setstate__({"_reading": request.reading})
     return network
+
+
+def check_file(path: object, header: object, part: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must be the name of a file, not {type(path).__name__}")
+    if header not in (None, True, False):
+        raise ValueError(f"header must be True, False or None, not {header!r}")
+    if not isinstance(part, str | None):
+        raise ValueError(f"part must be a name, not {part!r}")
 
 
 def _read(content: source.Content, request: Request) -> Network:

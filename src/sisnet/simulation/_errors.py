@@ -13,7 +13,7 @@ _WIDEN_SEPARATE = 1.091  # 15 degrees of freedom
 _WIDEN_OVERLAPPING = 1.06  # about 22
 
 
-def _variance_of_mean(series: Floats, length: int) -> Floats:
+def variance_of_mean(series: Floats, length: int) -> Floats:
     """From the spread of the means of all stretches of `length` blocks, overlapping."""
     n = len(series)
     sums = np.cumsum(series - series.mean(axis=0), axis=0)
@@ -29,7 +29,7 @@ def standard_error(series: Floats) -> Floats:
     Stretches of finite length miss a part of the variance that is inversely proportional to
     that length. Comparing two lengths shows how much, and that part is put back.
     """
-    long, short = _variance_of_mean(series, STRETCH), _variance_of_mean(series, STRETCH // 2)
+    long, short = variance_of_mean(series, STRETCH), variance_of_mean(series, STRETCH // 2)
     return _WIDEN_OVERLAPPING * np.sqrt(np.maximum(long, 2 * long - short))
 
 

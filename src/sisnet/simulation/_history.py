@@ -7,6 +7,11 @@ A memory that spans K extinctions biases the run by about 1 / K, so at first the
 latest half of the past. But it hands on its own errors, the start included, from one window to the
 next. So once it spans 300 extinctions it grows no further, until it is a twenty-fifth of the past.
 A long run then renews its memory many times. Nothing depends on when the run will end.
+
+Where contacts repeat with a period, a restart must keep the phase. States are then stored in sets,
+at evenly spaced phases of one period. A restart takes the phase just before its own from any set,
+and runs that state up to the present; if it dies on the way, another is drawn. That conditions on
+survival, as the quasi-stationary state does, so the spacing of the phases leaves no error.
 """
 
 import math
@@ -19,7 +24,7 @@ from .. import _memory
 from .._jit import inline
 from .._random import below
 from .._results import Floats, Integers
-from ._operations import restore, save, state_size
+from ._operations import infect, resume, save, state_size
 
 _SHORTEST_GAP = 0.5  # states closer in time than this are near copies
 _FEWEST, _WORDS = 8, 1 << 23  # large states are stored less often: about _WORDS words in all
@@ -32,6 +37,8 @@ INDEX = np.dtype(
         ("restarts", "i8"),
         ("window", "f8"),  # its length when the last state was stored
         ("wanted", "i8"),  # words that did not fit, or 0
+        ("period", "f8"),  # or 0
+        ("phases", "i8"),  # states in a set: 1 without a period
     ]
 )
 
@@ -43,10 +50,14 @@ class History(NamedTuple):
     times: Floats
 
 
-def new_history(used: bool) -> History:
-    """An empty memory that takes its first state at time 0, or never if it is not `used`."""
+def new_history(used: bool, period: float = 0.0, lives: float = 0.0) -> History:
+    """An empty memory that takes its first state at time 0, or never if it is not `used`.
+
+    The period holds `lives` infectious periods. A state must be likely to last from phase to phase.
+    """
     index = np.zeros(1, INDEX)
     index["next_time"] = 0 if used else np.inf
+    index["period"], index["phases"] = period, max(math.ceil(lives / _SHORTEST_GAP), 1)
     return History(index, np.empty(0, np.uint32), np.zeros(1, np.int64), np.empty(0))
 
 
@@ -91,20 +102,38 @@ def store(history: Any, process: Any) -> bool:
     now = history.times[index.count] = index.next_time
     index.count += 1
     history.starts[index.count] = begin + size
-    window = index.window = now * window_share(index.restarts)
-    while history.times[index.oldest] < now - window:
-        index.oldest += 1
-    mean_size = (begin + size - history.starts[index.oldest]) / (index.count - index.oldest)
+    if index.count % index.phases:
+        index.next_time = now + index.period / index.phases
+        return True
+    # However many extinctions a period holds, it gives each phase only one state.
+    renewals = min(index.restarts, now / index.period) if index.period else index.restarts
+    window = index.window = now * window_share(renewals)
+    while history.times[index.oldest + index.phases - 1] < now - window:
+        index.oldest += index.phases
+    n_sets = (index.count - index.oldest) // index.phases
+    mean_size = (begin + size - history.starts[index.oldest]) / n_sets
     most = max(1024.0, 4 * math.sqrt(now))  # their error then falls as fast as the run's
     n_states = min(most, max(_FEWEST, _WORDS / mean_size))
-    index.next_time = now + max(_SHORTEST_GAP, window / n_states)
+    gap = max(_SHORTEST_GAP, window / n_states)
+    index.next_time = now + gap
+    if index.period:
+        began = np.rint(history.times[index.count - index.phases] / index.period)
+        index.next_time = (began + np.ceil(gap / index.period)) * index.period
     return True
 
 
 @inline
 def recall(history: Any, process: Any) -> None:
     """Give an extinct process one of the stored states, at a cost in proportion to its size."""
-    index = history.index[0]
+    index, ledger = history.index[0], process.ledger[0]
     index.restarts += 1
-    chosen = index.oldest + below(process.random, index.count - index.oldest)
-    restore(process, history.words[history.starts[chosen] : history.starts[chosen + 1]])
+    n_sets, lag = (index.count - index.oldest) // index.phases, 0.0
+    if n_sets == 0:  # the first period has no past
+        infect(process, ledger.last)
+        return
+    chosen = index.oldest + index.phases * below(process.random, n_sets)
+    if index.period:
+        step, phase = index.period / index.phases, ledger.time % index.period
+        passed = min(np.int64(phase / step), index.phases - 1)
+        chosen, lag = chosen + passed, max(phase - passed * step, 0.0)
+    resume(process, history.words[history.starts[chosen] : history.starts[chosen + 1]], lag)

@@ -9,8 +9,8 @@ from typing import Any
 
 from numba.extending import overload
 
-from .._jit import OPTIONS, Compiled
-from . import _annealed, _bins, _flat, _rewired, _static, _weighted
+from .._jit import OPTIONS, Compiled, inline
+from . import _annealed, _bins, _flat, _replayed, _rewired, _static, _weighted
 
 _HOME = {
     _static.Static: _static,
@@ -18,15 +18,16 @@ _HOME = {
     _weighted.Weighted: _weighted,
     _rewired.Rewired: _rewired,
     _annealed.Annealed: _annealed,
+    _replayed.Replayed: _replayed,
 }
 
 
-def _by_kind(name: str) -> Compiled:
+def _by_kind(name: str, default: Compiled | None = None) -> Compiled:
     def operation(process: Any, *arguments: Any) -> Any:
         raise TypeError(f"{name} can only be called from compiled code")
 
     def choose(process: Any, *arguments: Any) -> Compiled:
-        chosen = getattr(_HOME[process.instance_class], name, None) or getattr(_bins, name)
+        chosen = getattr(_HOME[process.instance_class], name, default) or getattr(_bins, name)
 
         def call(process: Any, *arguments: Any) -> Any:
             return chosen(process, *arguments)
@@ -52,6 +53,15 @@ clear = _by_kind("clear")
 state_size = _by_kind("state_size")
 save = _by_kind("save")
 restore = _by_kind("restore")
+
+
+@inline
+def _resume(process: Any, state: Any, lag: float) -> None:
+    restore(process, state)
+
+
+# resume(process, state, lag): restore a state that was saved so much earlier in the period.
+resume = _by_kind("resume", _resume)
 # count_infected(process, by_group): add the infected nodes of each group.
 count_infected = _by_kind("count_infected")
 # count_exposed(process, by_group, aside): add the edges that lead from susceptible nodes of each

@@ -113,7 +113,7 @@ def batch(
     Gives up with a ValueError once `patience` steps have gone into avalanches that did not end.
     A failed attempt is a step: far above the threshold nearly every step is one.
     """
-    run, tallies = Run(network, rate / recovery, 0.0, seed), np.zeros(1, TALLY)
+    run, tallies = Run(network, rate / recovery, 0.0, seed, anytime=True), np.zeros(1, TALLY)
     run.make_room(n_seeds)
     tally = tallies[0]
 

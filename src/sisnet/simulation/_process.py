@@ -10,7 +10,8 @@ from .._jit import kernel
 from .._progress import Progress
 from .._random import new_state, substream
 from .._results import Integers
-from ..networks import AnnealedNetwork, Network, NetworkLike, as_network
+from ..networks import AnnealedNetwork, Contacts, Network, NetworkLike, as_network
+from ..networks._recovery import Recovery, with_recovery
 from ._annealed import Annealed, new_classes
 from ._bins import new_bins
 from ._flat import Flat, new_pair, suits
@@ -18,6 +19,8 @@ from ._initial import Initial as Initial
 from ._initial import checked_initial as checked_initial
 from ._ledger import LEDGER
 from ._operations import draw_susceptible, infect
+from ._replay import Replay
+from ._replayed import new_replayed
 from ._rewired import Rewired, new_matching
 from ._static import Static, new_queue
 from ._weighted import BYTES_PER_NODE, new_weighted
@@ -37,6 +40,14 @@ _CHUNK = 1 << 16
 
 def as_substrate(network: NetworkLike | AnnealedNetwork) -> Substrate:
     return network if isinstance(network, AnnealedNetwork) else as_network(network)
+
+
+def checked_substrate(network: Any, recovery: Recovery) -> tuple[Substrate, float]:
+    """What to run on, and the recovery rate that kernels count as 1."""
+    if not isinstance(network, Contacts):
+        return with_recovery(as_substrate(network), recovery)
+    pairs, unit = with_recovery(network.aggregate(), recovery)
+    return Replay.of(network, pairs, unit), unit
 
 
 def checked_rate(rate: object, recovery: float = 1.0) -> float:
@@ -89,7 +100,8 @@ class Run:
     """One process, as Python sees it. Nobody is infected at first.
 
     `degrees` and `counts` describe the degree classes, and `groups` gives each one's index in
-    the arrays that kernels fill by degree.
+    the arrays that kernels fill by degree. With `anytime`, each outbreak on contacts in time
+    begins at a random phase of their period.
     """
 
     def __init__(
@@ -99,6 +111,7 @@ class Run:
         rewiring: float,
         seed: np.random.SeedSequence,
         lazy: bool = True,
+        anytime: bool = False,
     ) -> None:
         _memory.require(working_bytes(network, rewiring, 0), "this simulation")
         self.network = network
@@ -118,6 +131,8 @@ class Run:
         if isinstance(network, AnnealedNetwork):
             members = np.empty(1024, np.uint32)
             self.process = Annealed(*common, new_classes(network), members, rate, self.n_stubs)
+        elif isinstance(network, Replay):
+            self.process = new_replayed(common, network, rate, anytime)
         elif is_weighted(network):
             self.process = new_weighted(common, network, rate, rng)
         elif rewiring and network.n_edges > 1:

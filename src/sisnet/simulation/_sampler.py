@@ -15,7 +15,9 @@ from ..networks import AnnealedNetwork, Network
 from ._errors import N_BLOCKS, STRETCH
 from ._history import new_history, recall, store, with_room
 from ._operations import advance, count_exposed, count_infected, infect, save
+from ._phases import FEWEST_PERIODS, Grid, check_run, spread_at_fixed_phase
 from ._process import ANYONE, STEPS_PER_EVENT, Run
+from ._replay import Replay
 
 METHODS = ("history", "reflecting", "hub")
 _HISTORY, _REFLECTING, _HUB = range(3)
@@ -28,12 +30,15 @@ N_SCOUTS = 1024
 class Survey(NamedTuple):
     """What is too costly to follow at every event is counted at regular times."""
 
-    clock: Floats  # the time of the next count, and the time between counts
+    clock: Floats  # the time of the next count, the time between counts, and that of the first
     infected: Floats  # by group
     exposed: Floats
     by_node: NDArray[np.uint32]  # empty, like the two above, unless asked for
     scratch: NDArray[np.uint32]
     aside: State
+    by_phase: Floats  # with a period: the sum of n, by block and phase
+    squares: Floats  # and of n**2, by block
+    tally: Integers  # the counts made, and those of a block
 
 
 class Tape(NamedTuple):
@@ -55,6 +60,7 @@ class Blocks(NamedTuple):
     at_risk: Floats | None  # all edges of those susceptible nodes, at the same moments
     length: float  # of them all
     memory: float  # the length of the history method's window at the end, or 0
+    spread: Floats | None = None  # with a period: the variance of n at fixed phase
 
 
 @inline
@@ -67,6 +73,14 @@ def _count(survey: Any, process: Any) -> None:
         for at in range(process.ledger[0].n):
             survey.by_node[survey.scratch[at]] += 1
     survey.clock[0] += survey.clock[1]
+    if len(survey.squares):
+        made, n = survey.tally[0], float(process.ledger[0].n)
+        block = min(made // survey.tally[1], len(survey.squares) - 1)
+        survey.by_phase[block, made % survey.by_phase.shape[1]] += n
+        survey.squares[block] += n * n
+        survey.tally[0] += 1
+        # Rounding would add up, and shift the phases.
+        survey.clock[0] = survey.clock[2] + survey.tally[0] * survey.clock[1]
 
 
 @inline
@@ -146,10 +160,15 @@ class Sampler:
     ) -> None:
         self.run, self._progress, self._method = run, progress, METHODS.index(method)
         self._scouts = _scouts(run, substream(seed, 3)) if scouts is None else scouts
-        self._history = new_history(method == "history")
+        self.period = lives = 0.0
+        if isinstance(run.network, Replay):
+            check_run(run.network)
+            self.period, lives = run.network.cycle, run.network.lives
+        self._history = new_history(method == "history", self.period, lives)
         nothing, nobody = np.empty(0), np.empty(0, np.uint32)
-        clock, aside = np.array([np.inf, 0]), new_state(substream(seed, 2))
-        self._idle = self._survey = Survey(clock, nothing, nothing, nobody, nobody, aside)
+        clock, aside = np.array([np.inf, 0, 0]), new_state(substream(seed, 2))
+        phased = np.empty((0, 0)), nothing, np.zeros(2, np.int64)
+        self._idle = self._survey = Survey(clock, nothing, nothing, nobody, nobody, aside, *phased)
         self._scratch = np.zeros_like(run.process.occupancy)
         self.now, self.n_steps, self.node_moments = 0.0, 0, nothing
 
@@ -196,6 +215,8 @@ class Sampler:
         elif not isinstance(self.run.network, AnnealedNetwork):
             self._pass(*early, _HISTORY, self._scouts)
         self._pass([until], events, self._method)
+        if self.now < (least := BURN_IN * FEWEST_PERIODS * self.period):
+            self._pass([least], math.inf, self._method)
 
     def is_astray(self, varies: bool) -> bool:
         """Whether the history method remembers no part of a directed network that could last.
@@ -225,7 +246,7 @@ class Sampler:
         return int(nodes[counts.argmax()]) if len(nodes) else -1
 
     def _new_survey(self, exposure: bool, by_node: bool) -> Survey:
-        run, survey = self.run, self._idle._replace(clock=np.array([np.inf, 0]))
+        run, survey = self.run, self._idle._replace(clock=np.array([np.inf, 0, 0]))
         if exposure:
             size = len(run.process.occupancy)
             survey = survey._replace(infected=np.zeros(size), exposed=np.zeros(size))
@@ -243,12 +264,26 @@ class Sampler:
         self, until: float, events: float = math.inf, exposure: bool = False, by_node: bool = False
     ) -> Blocks | None:
         """Run on to `until`. `by_node` sums each stretch's mean and square in `node_moments`."""
-        run, edges = self.run, np.linspace(self.now, until, N_BLOCKS + 1)
+        run, begin, grid = self.run, self.now, None
+        if self.period:  # what is left over from whole periods goes to the burn-in
+            grid = Grid.within(until - begin, self.period)
+            if grid.block < 1.5 * self.period:  # no measurement can be shorter
+                until, events = max(until, begin + N_BLOCKS * grid.block), math.inf
+            begin = max(begin, until - N_BLOCKS * grid.block)
+        edges = np.linspace(begin, until, N_BLOCKS + 1)
         length = edges[1] - edges[0]
         survey = self._survey = self._new_survey(exposure, by_node)
         per_block = max(16, np.ceil(length / 4))  # a count costs about as much as a unit of time
-        if exposure or by_node:
-            survey.clock[:] = edges[0] + length / per_block / 2, length / per_block
+        if grid:
+            per_block = grid.phases * grid.rounds
+            survey = self._survey = survey._replace(
+                by_phase=np.zeros((N_BLOCKS, grid.phases)),
+                squares=np.zeros(N_BLOCKS),
+                tally=np.array([0, per_block]),
+            )
+        if exposure or by_node or grid:
+            first = edges[0] + length / per_block / 2
+            survey.clock[:] = first, length / per_block, first
 
         # Python looks at the survey after each part.
         size = 1 if exposure else STRETCH if by_node else N_BLOCKS
@@ -271,4 +306,10 @@ class Sampler:
         if exposure:
             infected, exposed = np.diff(counts, axis=0, prepend=0).transpose(1, 0, 2) / per_block
             at_risk = run.degrees * (run.counts - infected)
-        return Blocks(means[:, :3], means[:, 3:], exposed, at_risk, until - edges[0], memory)
+        blocks = Blocks(means[:, :3], means[:, 3:], exposed, at_risk, until - edges[0], memory)
+        if grid:
+            spread = spread_at_fixed_phase(
+                survey.by_phase / grid.rounds, survey.squares / per_block
+            )
+            blocks = blocks._replace(spread=spread)
+        return blocks

@@ -13,16 +13,17 @@ from .._random import Seed, seed_sequence
 from .._results import ByDegree, Floats, Integers, Row
 from .._text import estimate
 from ..networks import AnnealedNetwork, NetworkLike
-from ..networks._recovery import Recovery, as_given, with_recovery
+from ..networks._recovery import Recovery, as_given
 from . import _errors
+from ._phases import check_run
 from ._process import (
     Initial,
     Run,
     Substrate,
-    as_substrate,
     checked_initial,
     checked_rate,
     checked_rewiring,
+    checked_substrate,
 )
 from ._sampler import BURN_IN, METHODS, Blocks, Sampler
 
@@ -103,9 +104,11 @@ def summary(sampler: Sampler, blocks: Blocks, **given: Any) -> QuasiStationary:
     mean, error = n.mean(), float(_errors.standard_error(n))
     # Each block's spread about the common mean: its average is the variance, and to first order
     # it also carries the error that the mean passes on.
-    spread = square - 2 * mean * n + mean**2
+    spread = square - 2 * mean * n + mean**2 if blocks.spread is None else blocks.spread
     variance, varies = spread.mean(), bool(n.std() > 1e-9 * mean)
     time = error**2 * blocks.length / (2 * variance) if varies else 0.0  # that correlations last
+    # A period with dozens of restarts is made of earlier ones, and inherits their error.
+    time = max(time, sampler.period / 30)
     widen = _errors.memory_factor(time * alone.mean(), blocks.memory / blocks.length)
     error *= widen
 
@@ -114,7 +117,7 @@ def summary(sampler: Sampler, blocks: Blocks, **given: Any) -> QuasiStationary:
         return value, widen * value_error
 
     # The spread about the run's own mean lacks the variance of that mean.
-    susceptibility, susceptibility_error = ratio(spread + error**2, n)
+    susceptibility, susceptibility_error = ratio(spread + error**2 * (blocks.spread is None), n)
     lifespan, lifespan_error = ratio(np.ones_like(alone), alone)
     shares = np.clip(blocks.infected / run.counts, 0, 1)  # only rounding can fall outside
     exposure = exposure_error = by_node = by_node_error = None
@@ -193,6 +196,10 @@ def quasi_stationary(
     network of N nodes, correlations last about sqrt(N) infectious periods. A hundred times that
     gives an error of about a tenth, and a bias of about a hundredth.
 
+    On `Contacts` the state repeats with their period. The estimates are then averages over its
+    phases, and the variance is taken at fixed phase, so a daily rhythm is no fluctuation. A restart
+    keeps the phase. The run must span 80 periods, and some hundreds are better.
+
     Parameters
     ----------
     network, rate, rewiring, recovery, seed, progress
@@ -214,7 +221,8 @@ def quasi_stationary(
         Who is infected at the start, as in `simulate`. On a very large network near its
         threshold, a small fraction saves the cost of curing everyone first.
     exposure
-        Whether to measure theta_k, as ``by_degree.exposure``. Not with weights or directions.
+        Whether to measure theta_k, as ``by_degree.exposure``. Not with weights, directions or
+        contacts in time.
     by_node
         Whether to measure ``node_prevalence``.
 
@@ -232,14 +240,14 @@ def quasi_stationary(
     >>> abs(qs.prevalence - sn.theory.exact(star, rate=0.9).prevalence) < 4 * qs.prevalence_error
     True
     """
-    network = as_substrate(network)
+    network, recovery = checked_substrate(network, recovery)
     if by_node and isinstance(network, AnnealedNetwork):
         raise ValueError("by_node needs nodes, and an annealed network has only counts")
     if exposure and not isinstance(network, AnnealedNetwork):
         network._refuse_extras("exposure")
-    network, recovery = with_recovery(network, recovery)
     rate, rewiring = checked_rate(rate, recovery), checked_rewiring(network, rewiring)
     t_max = checked_length(t_max, recovery)
+    check_run(network, t_max * recovery)
     result = sample(
         network,
         rate=rate / recovery,

@@ -15,17 +15,17 @@ from .._progress import Progress
 from .._random import Seed, seed_sequence, substream
 from .._results import Floats, Integers, Rows
 from ..networks import AnnealedNetwork, NetworkLike
-from ..networks._recovery import Recovery, as_given, with_recovery
+from ..networks._recovery import Recovery, as_given
 from ._events import Events, Log, advance_logged, who_is_infected
 from ._operations import advance
 from ._process import (
     Initial,
     Run,
     Substrate,
-    as_substrate,
     checked_initial,
     checked_rate,
     checked_rewiring,
+    checked_substrate,
 )
 
 BYTES_PER_TIME = 56  # the time in both units, two counts, two fractions, and the caller's copy
@@ -201,7 +201,8 @@ def simulate(
     Parameters
     ----------
     network
-        Anything that `as_network` takes, or an annealed network. It is never changed.
+        Anything that `as_network` takes, an annealed network, or `Contacts`, which are replayed
+        from their time 0. It is never changed.
     rate
         lambda, the rate of infection along each edge, which its weight multiplies if it has one.
     t_max
@@ -237,7 +238,7 @@ def simulate(
     >>> float(run.prevalence[0]), bool(0.6 < run.prevalence[-1] < 0.7)
     (0.01, True)
     """
-    network, recovery = with_recovery(as_substrate(network), recovery)
+    network, recovery = checked_substrate(network, recovery)
     plan = checked_plan(network, rate, t_max, times, initial, rewiring, recovery)
     stream, recovery = seed_sequence(seed), plan.given["recovery"]
     states = None

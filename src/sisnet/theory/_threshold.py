@@ -6,14 +6,15 @@ from .. import _validate
 from .._results import Floats
 from ..networks import (
     AnnealedNetwork,
+    Contacts,
     DegreeDistribution,
     Network,
     NetworkLike,
     as_network,
 )
 from ..networks._distribution import as_distribution
-from ..networks._recovery import Recovery, with_recovery
-from . import _ame, _paired, _rna, _spectral
+from ..networks._recovery import Recovery, relative_recovery, with_recovery
+from . import _ame, _floquet, _paired, _rna, _spectral
 from ._units import Units
 
 Degrees = DegreeDistribution | AnnealedNetwork | NetworkLike
@@ -74,7 +75,8 @@ def threshold(
     x
         A degree distribution or a network. Of a network, only "qmf" and "pqmf" use more than
         the degrees that occur. An annealed network has no lasting edges, so "rna", "ame" and "qmf"
-        give it the "hmf" threshold. Only "qmf" takes weights and directions.
+        give it the "hmf" threshold. Only "qmf" takes weights and directions. It also takes
+        `Contacts`, and gives the rate at which their leading Floquet multiplier is 1.
     method
         Equations and tables are those of St-Onge et al., Phys. Rev. E 97, 022305 (2018).
 
@@ -114,6 +116,11 @@ def threshold(
     0.0289
     """
     _validate.choice("method", method, ALL_METHODS)
+    if isinstance(x, Contacts):
+        if method != "qmf" or rewiring:
+            raise ValueError("of the theories only method='qmf' takes contacts, and no rewiring")
+        pairs, unit = with_recovery(x.aggregate(), recovery)
+        return _floquet.threshold(x, unit * relative_recovery(pairs), unit * _spectral.qmf(pairs))
     x, recovery = with_recovery(x, recovery)
     units = Units(recovery)
     return units.rate_out(_threshold(x, method, rewiring_of(x, rewiring, units, method)))

@@ -20,18 +20,23 @@ from .request import Request, check_width, format_hint, ignore_hint
 Cells = NDArray[Any]
 
 
+def columns_of(frame: Any) -> list[Cells]:
+    columns = []
+    for i in range(frame.shape[1]):
+        column = frame.iloc[:, i]
+        # Left to itself, pandas would turn integers with gaps into floats, and so round them.
+        plain = isinstance(column.dtype, np.dtype) and column.dtype != object
+        columns.append(column.to_numpy() if plain else column.to_numpy(object, na_value=None))
+    return columns
+
+
 def from_frame(frame: Any, request: Request) -> Network:
     heads, side = list(frame.columns), list(frame.index[: max(frame.shape[1], 5) * 10])
     if len(heads) < 2:
         raise ValueError(f"a DataFrame of edges needs two columns, but has {len(heads)}")
     if not side:
         raise ValueError("the network has no edges")
-    columns = []
-    for i in range(len(heads)):
-        column = frame.iloc[:, i]
-        # Left to itself, pandas would turn integers with gaps into floats, and so round them.
-        plain = isinstance(column.dtype, np.dtype) and column.dtype != object
-        columns.append(column.to_numpy() if plain else column.to_numpy(object, na_value=None))
+    columns = columns_of(frame)
     # A filtered or joined table of edges has numbers down its side too.
     labelled = (frame.index.name is not None or side != list(range(len(side)))) and (
         set(map(str, side)) & set(map(str, heads)) or not isinstance(side[0], int | np.integer)

@@ -58,22 +58,23 @@ def choose(columns: list[Column], names: list[str] | None, width: int, request: 
     return (a,), (b,)
 
 
+def position(column: int | str, names: list[str] | None) -> int:
+    """Of a column that the caller chose."""
+    if not isinstance(column, str):
+        return column
+    if names is None:
+        raise ValueError(f"there is no header in which to find the column {column!r}")
+    same = weights.named(names, column)
+    if len(same) != 1:
+        raise ValueError(
+            f"{len(same) or 'no'} columns are called {column!r}: the header is {names!r:.200}"
+        )
+    return same[0]
+
+
 def resolve(request: Request, names: list[str] | None) -> Ends:
     """The positions of the columns that the caller chose."""
-
-    def position(column: int | str) -> int:
-        if not isinstance(column, str):
-            return column
-        if names is None:
-            raise ValueError(f"there is no header in which to find the column {column!r}")
-        same = weights.named(names, column)
-        if len(same) != 1:
-            raise ValueError(
-                f"{len(same) or 'no'} columns are called {column!r}: the header is {names!r:.200}"
-            )
-        return same[0]
-
-    a, b = (tuple(map(position, end)) for end in request.columns or ((0,), (1,)))
+    a, b = (tuple(position(x, names) for x in end) for end in request.columns or ((0,), (1,)))
     if a == b:
         raise ValueError(f"columns must be two different ones, not {columns_hint(a, b)}")
     return a, b
