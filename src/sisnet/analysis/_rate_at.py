@@ -15,11 +15,11 @@ from ..networks import AnnealedNetwork, Network, NetworkLike
 from ..networks._distribution import as_distribution
 from ..networks._recovery import Recovery, as_given
 from ..simulation._process import checked_substrate
+from ._landscape import STEP
 from ._pieces import Pieces, mean_field_rate, piece_of, risks
 from ._points import Point, Points, open_budget
 from ._root import bracket, find_root
 from ._saturation import ceiling
-from ._search import STEP
 from ._sweep import Curve
 
 _RANGE = 12.0  # in the logarithm of the rate, to either side of the theory's

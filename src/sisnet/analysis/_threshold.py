@@ -19,11 +19,12 @@ from ..networks import AnnealedNetwork, Contacts, NetworkLike
 from ..networks._distribution import as_distribution
 from ..networks._recovery import Recovery, as_given
 from ..simulation._process import checked_rate, checked_substrate
+from ._landscape import Peak, highest, tied
 from ._pieces import Pieces
 from ._points import Budget, Outbreaks, Point, Points, open_budget
 from ._root import bracket, find_root
 from ._saturation import NO_PEAK, within_reach
-from ._search import Peak, find_peaks, highest, scan, tied
+from ._search import find_peaks, scan
 from ._sweep import Curve
 from ._transitions import Transitions, describe
 

@@ -13,8 +13,8 @@ from .._text import estimate
 from ..networks import AnnealedNetwork, Network
 from ..networks._arrays import tally
 from ..simulation._stationary import sample
+from ._landscape import Peak
 from ._points import Points
-from ._search import Peak
 
 _NAMED = 100  # carriers of one peak, at most
 
