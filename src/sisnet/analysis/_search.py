@@ -27,6 +27,7 @@ from ._peak import hills, suspects
 from ._points import Points
 
 _HIGHEST = math.log(50)
+_FAINT = math.log(5)  # a lower peak among so many infected is not listed
 _FINEST = 0.012  # no error in y is made smaller than this just to tell peaks apart
 # Until this share of the budget is spent, a search locates its highest peak, makes sure that it
 # is the highest, and looks at the others.
@@ -175,6 +176,13 @@ class Round:
         return bool(self.new or self.more)
 
 
+def _matters(points: Points, peak: Peak, peaks: list[Peak]) -> bool:
+    """Whether a hill is more than a shoulder, or than the noise of short runs far above a peak."""
+    crowded = points.has_levels and points.level(peak.x) > CROWDED
+    faint = peak.height < min(_FAINT, max(other.height for other in peaks))
+    return not (crowded and faint) and not is_shoulder(peak.x, peak.height, peaks)
+
+
 def find_peaks(points: Points, rtol: float, near: float | None) -> list[Peak]:
     """Every peak in order of rate, or the one on whose hill `near` lies."""
     scan(points, near)
@@ -185,7 +193,7 @@ def find_peaks(points: Points, rtol: float, near: float | None) -> list[Peak]:
         if near is not None:
             ranges = [next((r for r in ranges if land.x[r[1]] >= math.log(near)), ranges[-1])]
         peaks = [locate(points, land, *hill, rtol) for hill in ranges]
-        peaks = [peak for peak in peaks if not is_shoulder(peak.x, peak.height, peaks)]
+        peaks = [peak for peak in peaks if _matters(points, peak, peaks)]
         main, orders = highest(peaks), Round(points)
         rate = math.exp(main.x) * budget.recovery
         budget.progress.say(f"rate {estimate(rate, rate * main.error)}")
