@@ -94,12 +94,12 @@ def test_a_blocked_recovery_is_no_event():
 
 def test_every_kind_of_seed(kite):
     def events(seed):
-        return sn.simulate(kite, rate=3, t_max=300, initial=1, seed=seed).n_events
+        return sn.simulate(kite, rate=3, t_max=300, initial=1.0, seed=seed).n_events
 
     sequence, generator = np.random.SeedSequence(5), np.random.default_rng(5)
     assert events(5) == events(sequence) == events(sequence) != events(6)
     assert events(np.random.default_rng(5)) == events(generator) != events(generator)
-    unseeded = sn.simulate(kite, rate=3, t_max=300, initial=1)
+    unseeded = sn.simulate(kite, rate=3, t_max=300, initial=1.0)
     assert events(unseeded.seed) == unseeded.n_events
 
 

@@ -129,7 +129,7 @@ def summary(sampler: Sampler, blocks: Blocks, **given: Any) -> QuasiStationary:
     share_errors = widen * _errors.standard_error(shares)
     return QuasiStationary(
         prevalence=float(mean / run.network.n_nodes),
-        prevalence_error=error / run.network.n_nodes,
+        prevalence_error=float(error / run.network.n_nodes),
         susceptibility=max(float(susceptibility), 0.0),
         susceptibility_error=float(susceptibility_error),
         lifespan=float(lifespan),
