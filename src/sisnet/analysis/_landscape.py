@@ -215,7 +215,7 @@ def locate(points: Points, land: Landscape, first: int, last: int, rtol: float) 
     width, narrowest = peak.xs[-1] - peak.xs[0], least_width(points, peak.xs)
     error = max(math.hypot(error, _CUBIC * width), narrowest)
     fits = [Summit(x, error, height, max(height_error, 0.05))]
-    if len(xs) >= ENOUGH and width > 3 * narrowest:
+    if len(xs) >= ENOUGH and width > min(3 * narrowest, STEP):  # or else it may be luck
         fits.append(fit(xs, DEGREES))
     summit = min(fits, key=lambda each: each.error)
     if summit.error < peak.error:
