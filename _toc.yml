@@ -63,7 +63,7 @@ parts:
       - file: notation
       - file: reading
       - file: files
-      - file: search
+      - file: threshold-search
       - file: performance
       - file: api
         sections:

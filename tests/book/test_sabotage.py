@@ -30,22 +30,28 @@ print(scorecard.verdicts(checks)[figure])
 """
 
 # This acts much like a lower infection rate, so a claim about a shape would not notice it.
-FAST_RECOVERY = "simulation/_bins.py", "(point - 1) *", "(point - 1.2) *"
+# Small networks have a loop of their own, so both loops are broken.
+FAST_RECOVERY = [
+    ("simulation/_bins.py", "(point - 1) *", "(point - 1.2) *"),
+    ("simulation/_flat.py", "(width + 1 / rate)", "(width + 1.2 / rate)"),
+]
 
 SABOTAGE = {
-    "the recovery rate, exactly": (*FAST_RECOVERY, "foundations/simulation", "fig-algorithms"),
-    "the recovery rate, in a paper": (*FAST_RECOVERY, "localization/gain", "fig-localization-2"),
+    "the recovery rate, exactly": (FAST_RECOVERY, "foundations/simulation", "fig-algorithms"),
+    "the recovery rate, in a paper": (FAST_RECOVERY, "localization/gain", "fig-localization-2"),
     "the choice of infector": (  # uniform among the infected, whatever their degrees
-        "simulation/_bins.py",
-        "weights: Floats = 1 + rate * classes",
-        "weights = 1 + rate * np.full(len(classes), np.average(classes, weights=counts))",
+        [
+            (
+                "simulation/_bins.py",
+                "weights: Floats = 1 + rate * classes",
+                "weights = 1 + rate * np.full(len(classes), np.average(classes, weights=counts))",
+            )
+        ],
         "rewiring/stationary",
         "fig-rewiring-2",
     ),
     "Eq. (11)": (
-        "theory/_rna.py",
-        "((1 + scaled) ** 2 + slow)",
-        "((1 + scaled) ** 2)",
+        [("theory/_rna.py", "((1 + scaled) ** 2 + slow)", "((1 + scaled) ** 2)")],
         "rewiring/threshold",
         "fig-rewiring-3",
     ),
@@ -63,11 +69,12 @@ def verdict(package, page, figure):
 
 @pytest.mark.parametrize("what", SABOTAGE)
 def test_a_row_turns(what, tmp_path):
-    file, right, wrong, page, figure = SABOTAGE[what]
+    edits, page, figure = SABOTAGE[what]
     ignore = shutil.ignore_patterns("__pycache__")
     copy = shutil.copytree(project.PACKAGE, tmp_path / "sisnet", ignore=ignore)
-    source = (copy / file).read_text(encoding="utf-8")
-    assert source.count(right) == 1
-    (copy / file).write_text(source.replace(right, wrong), encoding="utf-8")
+    for file, right, wrong in edits:
+        source = (copy / file).read_text(encoding="utf-8")
+        assert source.count(right) == 1
+        (copy / file).write_text(source.replace(right, wrong), encoding="utf-8")
     assert verdict(project.PACKAGE, page, figure) != claims.DIFFERS
     assert verdict(copy, page, figure) == claims.DIFFERS
