@@ -35,10 +35,12 @@ FAST_RECOVERY = [
     ("simulation/_bins.py", "(point - 1) *", "(point - 1.2) *"),
     ("simulation/_flat.py", "(width + 1 / rate)", "(width + 1.2 / rate)"),
 ]
+# That figure's claims are upper bounds, which a faster recovery makes easier to meet.
+SLOW_RECOVERY = [(file, right, wrong.replace("1.2", "0.8")) for file, right, wrong in FAST_RECOVERY]
 
 SABOTAGE = {
     "the recovery rate, exactly": (FAST_RECOVERY, "foundations/simulation", "fig-algorithms"),
-    "the recovery rate, in a paper": (FAST_RECOVERY, "localization/gain", "fig-localization-2"),
+    "the recovery rate, in a paper": (SLOW_RECOVERY, "localization/gain", "fig-localization-2"),
     "the choice of infector": (  # uniform among the infected, whatever their degrees
         [
             (
